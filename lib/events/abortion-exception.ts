@@ -1,0 +1,9 @@
+/** Thrown by a listener or an exception callback, it ends that event's delivery and does not go to the callback. */
+export class AbortionException extends Error {
+  override name = 'AbortionException';
+
+  /** @internal Identifies it where `instanceof` cannot: across the ESM and CommonJS builds. */
+  get '~abort'(): true {
+    return true;
+  }
+}

@@ -1,0 +1,48 @@
+import type { BusEvent } from './bus-event.js';
+
+/** Hears of each listener that throws or rejects. What it throws is logged, except an `AbortionException`. */
+export type ExceptionCallback = (error: unknown, listener: object, event: BusEvent) => void;
+
+/** Settings for one dispatch. */
+export interface DispatchOptions {
+  /** Takes the place of the provider's callback for this event. */
+  readonly exceptionCallback?: ExceptionCallback | undefined;
+}
+
+/** The names of the methods of `L` that can be notified. */
+export type MethodName<L> = Exclude<
+  { [Name in keyof L]-?: NonNullable<L[Name]> extends (event: never) => unknown ? Name : never }[keyof L],
+  'onRegister' | 'onUnregister'
+> &
+  keyof L &
+  string;
+
+/** The event that the method `Name` of `L` takes. */
+export type EventOf<L, Name extends keyof L> = [NonNullable<L[Name]>] extends [(event: infer E) => unknown] ? E : never;
+
+/** How a listener is told: the name of its method, or a function that makes the call. */
+export type Target = string | ((listener: object, event: BusEvent) => unknown);
+
+/** The part of a provider that sends events. */
+export interface Dispatcher {
+  /** Sends an event that knows its own target. */
+  dispatch(event: BusEvent & DefaultDispatchable, options?: DispatchOptions): void;
+  /** Calls the named method on each listener that has it. */
+  dispatch<L extends object, Name extends MethodName<L>>(
+    event: BusEvent<unknown, L> & NoInfer<EventOf<L, Name>>,
+    target: Name,
+    options?: DispatchOptions,
+  ): void;
+  /** Calls `target` with each listener. */
+  dispatch<E extends BusEvent, L extends object>(
+    event: E & BusEvent<unknown, L>,
+    target: (listener: L, event: E) => unknown,
+    options?: DispatchOptions,
+  ): void;
+}
+
+/** An event that knows which listener method it is for, so that `dispatch(event)` needs no target. */
+export interface DefaultDispatchable {
+  /** Calls `dispatcher.dispatch(this, 'method', options)` before it returns. */
+  defaultDispatch(dispatcher: Dispatcher, options?: DispatchOptions): void;
+}
