@@ -1,0 +1,21 @@
+import type { BaseEventProvider } from '../providers/base-event-provider.js';
+import { SynchronousEventProvider } from '../providers/synchronous-event-provider.js';
+import { DefaultListenerStore } from '../stores/default-listener-store.js';
+import type { ListenerSource, ListenerStore } from '../stores/listener-store.js';
+import { chooseStore, type StoreChoice } from './choices.js';
+
+/** Knows how and when listeners are told. Every provider is one. */
+export type EventProvider<Source extends ListenerSource = ListenerStore> = Pick<
+  BaseEventProvider<Source>,
+  keyof BaseEventProvider<Source>
+>;
+
+/** Creates providers. */
+export const EventProvider = {
+  /** A synchronous provider on a new `DefaultListenerStore`. */
+  createDefault: (): SynchronousEventProvider<DefaultListenerStore> =>
+    new SynchronousEventProvider(new DefaultListenerStore()),
+
+  /** Starts the builder: a store, then a `use…` step, then any settings, then `create()`. */
+  configure: (): StoreChoice => chooseStore(),
+};

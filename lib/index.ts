@@ -1,0 +1,38 @@
+export { AbortionException } from './events/abortion-exception.js';
+export { BusEvent } from './events/bus-event.js';
+export type { DefaultDispatchable, Dispatcher, DispatchOptions, ExceptionCallback } from './events/dispatcher.js';
+export { eventType, type EventType, type EventTypeOptions } from './events/event-type.js';
+export { listenerClass, type ListenerClass, taggingClass } from './events/listener-class.js';
+export type { EventHandler, PayloadEvent } from './events/payload-event.js';
+export { SequentialEvent, type SuppressedEvent } from './events/sequential-event.js';
+
+export { AbstractListenerStore } from './stores/abstract-listener-store.js';
+export { DefaultListenerStore } from './stores/default-listener-store.js';
+export type {
+  Listener,
+  ListenerSource,
+  ListenerStore,
+  ListenerSubscription,
+  PriorityOptions,
+  RegistrationEvent,
+  RegistrationOptions,
+  Transactional,
+} from './stores/listener-store.js';
+export { ListensTo } from './stores/listens-to.js';
+export { PriorityListenerStore } from './stores/priority-listener-store.js';
+export type { Registration, RegistrationStorage } from './stores/registration.js';
+export { AbstractSynchronizedListenerStore } from './stores/synchronized-listener-store.js';
+
+export { DispatchLimitError } from './delivery/dispatch-limit-error.js';
+export type { EventInvocation, FailedEventInvocation, Interceptor } from './delivery/invocation.js';
+export type { Limits, ProviderOptions } from './delivery/options.js';
+
+export { AbstractEventProvider } from './providers/abstract-event-provider.js';
+export type { ListenOptions } from './providers/listening.js';
+export { ParallelEventProvider } from './providers/parallel-event-provider.js';
+export { ScheduledEventProvider } from './providers/scheduled-event-provider.js';
+export { SynchronousEventProvider } from './providers/synchronous-event-provider.js';
+
+export type { ProviderChoice, StoreChoice } from './builder/choices.js';
+export { EventProvider } from './builder/event-provider.js';
+export type { ProviderBuilder } from './builder/settings.js';

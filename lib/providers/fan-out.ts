@@ -1,0 +1,44 @@
+import { answer } from '../delivery/deliver-awaited.js';
+import { deliver, withdraw } from '../delivery/deliver.js';
+import type { Tell } from '../delivery/engine.js';
+import { notifySafely } from '../delivery/notify.js';
+import { abortAccepted, type Accepted } from './intake.js';
+
+/** Tells one more listener, and returns how many are left. It never throws. */
+export type Step = () => number;
+
+/** Splits a delivery into one step for each listener. The first step takes the snapshot. `handled` is ignored. */
+export function fanOut(delivery: Accepted): Step {
+  const { engine, waiter } = delivery;
+  let untold = 1;
+  /** The promises that a waiter waits for. */
+  let promises = 0;
+  let aborted = false;
+
+  const tellOne: Tell = (_, snapshot) => {
+    const listener = !waiter?.closed && snapshot[delivery.index++];
+    if (listener && notifySafely(delivery, listener)) promises++;
+    untold = listener && !waiter?.closed ? snapshot.length - delivery.index : 0;
+    return untold + promises;
+  };
+
+  const advance = (abortion?: unknown): void => {
+    try {
+      if (abortion) throw abortion;
+      if (!engine.within(delivery, deliver, tellOne)) answer(delivery);
+    } catch (error) {
+      aborted = true;
+      withdraw(delivery);
+      abortAccepted(delivery, error);
+    }
+  };
+
+  delivery.resume = (abortion) => {
+    if (abortion || (waiter && !--promises && !untold && !aborted)) advance(abortion);
+  };
+
+  return () => {
+    if (!aborted) advance();
+    return aborted ? 0 : untold;
+  };
+}
