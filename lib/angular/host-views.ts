@@ -1,0 +1,46 @@
+import type { ChangeDetectorRef } from '@angular/core';
+import type { Interceptor } from '../index.js';
+
+/** The views of those who called `listen`, by listener. Wrapping the listener instead would hide its identity. */
+const hostViews = new WeakMap<object, readonly ChangeDetectorRef[]>();
+
+/** The buses whose interceptor marks those views. */
+export const refreshesViews = new WeakSet<object>();
+
+/** Has `view` marked after each notification of `listener`, until the returned function is called. */
+export function addHostView(listener: object, view: ChangeDetectorRef): () => void {
+  hostViews.set(listener, [...(hostViews.get(listener) ?? []), view]);
+  return () => {
+    const views = [...hostViews.get(listener)!];
+    views.splice(views.indexOf(view), 1);
+    hostViews.set(listener, views);
+  };
+}
+
+/** Returns an interceptor that marks the listener's views once it has run, and again when its promise settles. */
+export function markingHostViews(inner: Interceptor = (invocation) => invocation.notifyListener()): Interceptor {
+  const marked = new Set<ChangeDetectorRef>();
+  const markAgain = (): void => {
+    for (const view of marked) view.markForCheck();
+    marked.clear();
+  };
+  const mark = (views: readonly ChangeDetectorRef[]): void => {
+    // A mark made during change detection, as by a dispatch from an effect, misses a view that was checked already.
+    if (!marked.size) void Promise.resolve().then(markAgain);
+    for (const view of views) {
+      view.markForCheck();
+      marked.add(view);
+    }
+  };
+
+  return (invocation) => {
+    const views = hostViews.get(invocation.listener);
+    if (!views?.length) return inner(invocation);
+    try {
+      const result = inner(invocation) as PromiseLike<unknown> | undefined;
+      return typeof result?.then === 'function' ? Promise.resolve(result).finally(() => mark(views)) : result;
+    } finally {
+      mark(views);
+    }
+  };
+}

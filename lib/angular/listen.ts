@@ -1,0 +1,113 @@
+import { assertInInjectionContext, ChangeDetectorRef, DestroyRef, inject, Injector, untracked } from '@angular/core';
+import { noop, Subscription } from 'rxjs';
+import {
+  BusEvent,
+  type EventHandler,
+  type EventProvider,
+  type EventType,
+  type Listener,
+  type ListenerClass,
+  type ListenerSubscription,
+  type ListenOptions,
+  type PriorityListenerStore,
+  type PriorityOptions,
+} from '../index.js';
+import { addHostView, refreshesViews } from './host-views.js';
+import { EVENT_PROVIDER } from './provide-event-bus.js';
+
+/** Lets `listen` be called outside an injection context. */
+export interface InjectorOptions {
+  /** Supplies the bus, the view to mark and the moment of removal. */
+  readonly injector?: Injector | undefined;
+}
+
+type Bus = EventProvider<PriorityListenerStore>;
+
+/**
+ * Registers a function for an event type until the current component, directive or service is destroyed, and marks
+ * the host view for check after each notification.
+ *
+ * @example
+ * constructor() { listen(userAdded, ({ payload }) => (this.latest = payload.name)); }
+ */
+export function listen<T>(
+  type: EventType<T>,
+  handler: NoInfer<EventHandler<T>>,
+  options?: ListenOptions<PriorityListenerStore> & InjectorOptions,
+): ListenerSubscription;
+/** The same for a listener of a listener class. */
+export function listen<L extends object>(
+  listenerClass: ListenerClass<L>,
+  listener: NoInfer<L> & Listener,
+  options?: PriorityOptions & InjectorOptions,
+): ListenerSubscription;
+/** The same for each class that the listener declares with `@ListensTo`. */
+export function listen<L extends object>(
+  listener: L & { readonly '~listener'?: never },
+  options?: PriorityOptions & InjectorOptions,
+): ListenerSubscription;
+export function listen(first: object, second?: object, third?: object): ListenerSubscription {
+  const named = isListenerClass(first);
+  const listener = named ? second! : first;
+  const options: (PriorityOptions & InjectorOptions) | undefined = named ? third : second;
+  const register = (bus: Bus): ListenerSubscription => {
+    if (typeof first === 'function') return bus.on(first as EventType, listener as EventHandler<void>, options);
+    return named ? bus.listeners().add(first, listener, options) : bus.listeners().add(first, options);
+  };
+
+  if (!options?.injector) assertInInjectionContext(listen);
+  const injector = options?.injector ?? inject(Injector);
+  const host = hostOf(injector);
+  if (!host?.bus.canDispatch()) return closedSubscription();
+  const { bus, view, destroyRef } = host;
+
+  // The view is known first, because a replayed event arrives during the registration.
+  const forgetView = view && Object(listener) === listener ? addHostView(listener, view) : undefined;
+  let subscription: ListenerSubscription;
+  try {
+    subscription = untracked(() => register(bus));
+  } catch (error) {
+    forgetView?.();
+    throw error;
+  }
+  subscription.add(forgetView);
+  // A provider of the user's own making has no interceptor of ours: its every event marks the view.
+  if (view && !refreshesViews.has(bus)) subscription.add(bus.events$.subscribe(() => view.markForCheck()));
+
+  if (destroyRef.destroyed) subscription.unsubscribe();
+  if (subscription.closed) return subscription;
+  const cancel = destroyRef.onDestroy(() => subscription.unsubscribe());
+  // A destroyed injector throws when asked to forget a callback.
+  subscription.add(() => destroyRef.destroyed || cancel());
+  return subscription;
+}
+
+/** Angular's error code for "injector has already been destroyed", which some versions negate. */
+const INJECTOR_DESTROYED = 205;
+
+/** What `listen` needs of an injector, or `undefined` if that, or one above it, is destroyed. */
+function hostOf(injector: Injector): { bus: Bus; view: ChangeDetectorRef | null; destroyRef: DestroyRef } | undefined {
+  try {
+    const destroyRef = injector.get(DestroyRef);
+    if (destroyRef.destroyed) return undefined;
+    return { destroyRef, bus: injector.get(EVENT_PROVIDER), view: injector.get(ChangeDetectorRef, null) };
+  } catch (error) {
+    if (Math.abs((error as { code: number })?.code) === INJECTOR_DESTROYED) return undefined;
+    throw error;
+  }
+}
+
+/** Only a listener class can make an event. */
+function isListenerClass(value: object): value is ListenerClass {
+  try {
+    return new BusEvent(undefined, value as ListenerClass).listenerClass === value;
+  } catch {
+    return false;
+  }
+}
+
+function closedSubscription(): ListenerSubscription {
+  const subscription = Object.assign(new Subscription(), { [Symbol.dispose]: noop });
+  subscription.unsubscribe();
+  return subscription;
+}
