@@ -1,4 +1,4 @@
-import { DestroyRef, ErrorHandler, inject, Injector, PendingTasks, untracked } from '@angular/core';
+import { DestroyRef, ErrorHandler, inject, PendingTasks, untracked } from '@angular/core';
 import { Observable, type SchedulerLike } from 'rxjs';
 import {
   type EventProvider,
@@ -9,6 +9,7 @@ import {
   SynchronousEventProvider,
 } from '../index.js';
 import { markingHostViews, refreshesViews } from './host-views.js';
+import { injectLazily } from './inject-lazily.js';
 import { injectZoneEntry, type Runner } from './zone.js';
 
 /** Settings of a bus. Without an `exceptionCallback`, failures go to Angular's `ErrorHandler`. */
@@ -31,7 +32,9 @@ export function createProvider({ scheduler, ...options }: EventBusOptions): Bus 
 export function injectEventBus(options: EventBusOptions): Bus {
   const enterZone = injectZoneEntry();
   const run: Runner = (work) => untracked(() => enterZone(work));
-  const toErrorHandler = injectErrorReporter(run);
+  const errorHandler = injectLazily(ErrorHandler);
+  const toErrorHandler: ExceptionCallback = (error) =>
+    run(() => (errorHandler() ?? new ErrorHandler()).handleError(error));
   const notify = markingHostViews(options.interceptor);
   const bus = createProvider({
     ...options,
@@ -46,24 +49,12 @@ export function injectEventBus(options: EventBusOptions): Bus {
   return bus;
 }
 
-function injectErrorReporter(run: Runner): ExceptionCallback {
-  const injector = inject(Injector);
-  let handler: ErrorHandler | undefined;
-  let destroyed = false;
-  inject(DestroyRef).onDestroy(() => (destroyed = true));
-  return (error) => {
-    // Looked up late, because an application's ErrorHandler may itself inject the bus.
-    handler ??= (!destroyed && injector.get(ErrorHandler, null)) || new ErrorHandler();
-    run(() => handler!.handleError(error));
-  };
-}
-
 function holdStabilityWhileBusy(bus: Bus): void {
-  const tasks = inject(PendingTasks, { optional: true });
+  const tasks = injectLazily(PendingTasks);
   let release: (() => void) | undefined;
   // `busy$` alternates, and is false before it completes.
   bus.busy$.subscribe((busy) => {
-    if (busy) release = tasks?.add();
+    if (busy) release = tasks()?.add();
     else release?.();
   });
 }

@@ -13,6 +13,7 @@ import {
   type PriorityOptions,
 } from '../index.js';
 import { addHostView, refreshesViews } from './host-views.js';
+import { unlessDestroyed } from './inject-lazily.js';
 import { EVENT_PROVIDER } from './provide-event-bus.js';
 
 /** Lets `listen` be called outside an injection context. */
@@ -82,20 +83,13 @@ export function listen(first: object, second?: object, third?: object): Listener
   return subscription;
 }
 
-/** Angular's error code for "injector has already been destroyed", which some versions negate. */
-const INJECTOR_DESTROYED = 205;
-
 /** What `listen` needs of an injector, or `undefined` if that, or one above it, is destroyed. */
-function hostOf(injector: Injector): { bus: Bus; view: ChangeDetectorRef | null; destroyRef: DestroyRef } | undefined {
-  try {
+const hostOf = (injector: Injector) =>
+  unlessDestroyed(() => {
     const destroyRef = injector.get(DestroyRef);
     if (destroyRef.destroyed) return undefined;
     return { destroyRef, bus: injector.get(EVENT_PROVIDER), view: injector.get(ChangeDetectorRef, null) };
-  } catch (error) {
-    if (Math.abs((error as { code: number })?.code) === INJECTOR_DESTROYED) return undefined;
-    throw error;
-  }
-}
+  });
 
 /** Only a listener class can make an event. */
 function isListenerClass(value: object): value is ListenerClass {

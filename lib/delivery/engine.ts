@@ -94,8 +94,8 @@ export abstract class Engine {
   constructor(source: ListenerSource, options: ProviderOptions | undefined) {
     const { exceptionCallback, interceptor } = checkOptions(options);
     this.source = source;
-    this.origin = new WeakRef(source);
     this.reader = listReaderFor(source);
+    this.origin = new WeakRef(source);
     this.call = checkOptional(interceptor, 'interceptor') ? intercepted(interceptor!) : call;
     this.callback = checkOptional(exceptionCallback, 'exceptionCallback');
   }

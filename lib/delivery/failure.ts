@@ -2,18 +2,21 @@ import type { AbortionException } from '../events/abortion-exception.js';
 import { unwrap } from '../stores/registration.js';
 import { log } from '../support/log.js';
 import { emit } from './cascade.js';
-import type { Cascade, Delivery } from './engine.js';
+import type { Delivery } from './engine.js';
 
-/** Rethrows an abortion. Otherwise says whether `error` is news: a cascade's refusal is so only the first time. */
-const isNews = (error: unknown, cascade: Cascade | undefined): unknown => {
+/** Rethrows an abortion. Otherwise says whether `error` is the refusal that a cascade throws at all its dispatches. */
+const isRefusal = (error: unknown, { cascade }: Delivery): unknown => {
   if ((error as AbortionException | undefined)?.['~abort']) throw error;
-  return !error || error !== cascade?.refusal || (!cascade.reported && (cascade.reported = true));
+  return error && error === cascade?.refusal;
 };
 
 /** Tells `failures$` and the callback of a listener's failure. The only thing that it throws is an abortion. */
 export const report = (delivery: Delivery, registered: object, error: unknown): void => {
   const { engine, event, target, callback } = delivery;
-  if (!isNews(error, delivery.cascade)) return;
+  if (isRefusal(error, delivery)) {
+    if (delivery.cascade!.reported) return;
+    delivery.cascade!.reported = true;
+  }
   const listener = unwrap(registered);
   const callbackFailed = (thrown: unknown): void => log('exceptionCallback failed', thrown);
   emit(engine.failures, { listener, event, notifyListener: () => engine.call(listener, event, target), error }, event);
@@ -21,7 +24,7 @@ export const report = (delivery: Delivery, registered: object, error: unknown): 
     if (callback) (callback(error, listener, event) as Promise<void> | undefined)?.catch?.(callbackFailed);
     else log(`${event.listenerClass.name}.${typeof target === 'string' ? target : 'listener'} failed`, error);
   } catch (thrown) {
-    if (isNews(thrown, delivery.cascade)) callbackFailed(thrown);
+    if (!isRefusal(thrown, delivery)) callbackFailed(thrown);
   }
 };
 

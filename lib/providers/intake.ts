@@ -43,16 +43,17 @@ export class Intake {
 
     delivery.caller = !delivery.waiter;
     this.keep(delivery);
-    engine.addWork(1);
-    // A subscriber of `busy$` may have closed the provider, or dispatched and so flushed it.
-    if (this.size && !engine.closed) arrange(delivery);
+    // `busy$` is told last: what its subscribers dispatch must not be arranged ahead of this event.
+    engine.work++;
+    arrange(delivery);
+    engine.addWork(0);
 
-    const { caller } = delivery as Accepted;
+    const { caller } = delivery;
     delivery.caller = false;
     if (typeof caller === 'object') throw caller[0];
   }
 
-  /** Notes an accepted dispatch, before any of the user's code can run. */
+  /** Notes an accepted dispatch, before it is arranged. */
   protected keep(_delivery: Accepted): void {
     this.size++;
   }

@@ -21,9 +21,12 @@ export type ListenOptions<Store extends ListenerStore = ListenerStore> = Exclude
 type Handler = (event: BusEvent) => unknown;
 
 /** The prototype of a one-method listener: a function target may call any other method, to no effect. */
-const OTHER_METHODS = /* @__PURE__ */ new Proxy({} as Record<string | symbol, unknown>, {
-  get: (plain, name) => plain[name] ?? (typeof name === 'string' && name !== 'then' ? noop : undefined),
-});
+const OTHER_METHODS = /* @__PURE__ */ new Proxy(
+  {},
+  {
+    get: (plain, name) => plain[name] ?? (typeof name === 'string' && name !== 'then' ? noop : undefined),
+  },
+);
 
 /** Registers `handler`, as it is or as the `method` of a listener, and gives it the event to replay. */
 export const register = (

@@ -66,7 +66,7 @@ export abstract class AbstractListenerStore<Options = RegistrationOptions> imple
   add(listenerClass: object, listener?: unknown, options?: unknown): ListenerSubscription {
     if (!isListenerClass(listenerClass)) {
       return (
-        (listenerClass as Declared | undefined)?.['~add']?.(this as ListenerStore<never>, listener as never) ??
+        (listenerClass as Declared | undefined)?.['~add']?.(this, listener as never) ??
         reject('listenerClass', 'given or declared with @ListensTo')
       );
     }
@@ -126,7 +126,7 @@ export abstract class AbstractListenerStore<Options = RegistrationOptions> imple
 
   /** The store's one synchronized view. A subclass with public members of its own overrides this to offer them. */
   synchronizedView(): this & Transactional {
-    return (this.#view ??= new SynchronizedView(this as ListenerStore<never>)) as this & Transactional;
+    return (this.#view ??= new SynchronizedView(this)) as this & Transactional;
   }
 
   /** @internal The cached list, which saves a provider a subscription for each event. Nobody edits it. */
@@ -150,7 +150,7 @@ export abstract class AbstractListenerStore<Options = RegistrationOptions> imple
   }
 
   #callHook({ listener, roster: { listenerClass } }: Entry, hook: keyof Listener): void {
-    (unwrap(listener) as Listener)[hook]?.({ source: this as ListenerStore<never>, listenerClass });
+    (unwrap(listener) as Listener)[hook]?.({ source: this, listenerClass });
   }
 
   /** Removes every entry before any of the user's code runs, so hooks find the store in a settled state. */
