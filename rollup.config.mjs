@@ -3,7 +3,10 @@ import { dts } from 'rollup-plugin-dts';
 import { shortenInternals } from './scripts/shorten-internals.js';
 
 /** The Angular entry imports the core by the package's name, as any user does, so there is one copy of it. */
-const coreByName = { name: 'core-by-name', resolveId: (id) => (id === '../index.js' ? { id: 'rx-jeve', external: true } : null) };
+const coreByName = {
+  name: 'core-by-name',
+  resolveId: (id) => (id === '../index.js' ? { id: 'rx-jeve', external: true } : null),
+};
 
 const compile = () => typescript({ noEmitOnError: true, compilerOptions: { noEmit: false } });
 

@@ -1,0 +1,113 @@
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
+import { expect } from 'chai';
+import { DefaultListenerStore, eventType, ScheduledEventProvider } from 'rx-jeve';
+import { asyncScheduler } from 'rxjs';
+import sinon from 'sinon';
+import { ping, sleep, throwing, UserEvent, Users } from '../support/fixtures.js';
+import { closeAfter } from '../support/hooks.js';
+import { onEveryProvider } from '../support/providers.js';
+
+setFlagsFromString('--expose-gc');
+const gc = runInNewContext('gc');
+
+/** Runs `scenario`, which names objects to `watch`, and returns the names of those that are still alive afterwards. */
+async function survivorsOf(scenario) {
+  const references = new Map();
+  await scenario((name, object) => (references.set(name, new WeakRef(object)), object));
+  await sleep();
+  gc();
+  return [...references].filter(([, reference]) => reference.deref()).map(([name]) => name);
+}
+
+onEveryProvider('memory', (create) => {
+  it('lets go of removed listeners and finished subscriptions, although handles and signals live on', async () => {
+    const { events, store } = create();
+    const { signal } = new AbortController();
+    const handles = [];
+    const survivors = await survivorsOf(async (watch) => {
+      handles.push(
+        events.on(
+          ping,
+          watch('by handle', () => {}),
+          { signal },
+        ),
+      );
+      handles.push(
+        events.on(
+          ping,
+          watch('once', () => {}),
+          { once: true },
+        ),
+      );
+      handles.push(store.add(Users, watch('cleared', { added() {} }), { signal }));
+      events.on(
+        ping,
+        watch('still registered', () => {}),
+      );
+      const streams = [events.observe(ping, { signal }), events.events$, events.busy$, store.snapshots(Users)];
+      const subscriptions = streams.map((stream, index) => watch(`subscription ${index}`, stream.subscribe()));
+      watch('waiter', events.dispatch$(ping()).subscribe());
+      events.dispatch(new UserEvent(), 'added');
+      await events.whenIdle();
+      [handles[0], ...subscriptions].forEach((subscription) => subscription.unsubscribe());
+      store.clearAll(Users);
+    });
+    expect([survivors, handles.length, signal.aborted]).to.deep.equal([['still registered'], 3, false]);
+  });
+
+  it('lets go of delivered events, with their targets and callbacks', async () => {
+    const { events, store } = create({ exceptionCallback() {} });
+    const state = eventType('state', { replay: true });
+    events.on(ping, async () => {});
+    events.on(ping, throwing('boom'));
+    store.add(Users, {});
+    const survivors = await survivorsOf(async (watch) => {
+      await events.dispatchAsync(watch('awaited', ping()));
+      events.dispatch(watch('replaced', state()));
+      events.dispatch(watch('kept for replay', state()));
+      events.dispatch(watch('failed', ping()));
+      events.dispatch(
+        watch('last', new UserEvent()),
+        watch('target', () => {}),
+        { exceptionCallback: watch('callback', () => {}) },
+      );
+      await events.whenIdle();
+    });
+    expect(survivors).to.deep.equal(['kept for replay']);
+  });
+
+  it('lets go of everything on close', async () => {
+    const { events } = create();
+    const state = eventType('state', { replay: true });
+    const survivors = await survivorsOf(async (watch) => {
+      await events.dispatchAsync(watch('replay', state()));
+      events.on(
+        ping,
+        watch('listener', () => {}),
+      );
+      events.dispatch(watch('queued', ping()));
+      events.close();
+    });
+    expect(survivors).to.deep.equal([]);
+  });
+});
+
+describe('a listener that dispatches again forever on the async provider', () => {
+  it('holds constant memory, and meets no limit', () => {
+    const clock = sinon.useFakeTimers();
+    const events = closeAfter(new ScheduledEventProvider(new DefaultListenerStore(), asyncScheduler));
+    let rounds = 0;
+    events.on(ping, () => events.dispatch(ping(++rounds)));
+    events.dispatch(ping());
+    const heapAt = (round) => {
+      for (let turn = rounds; turn < round; turn++) clock.next();
+      gc();
+      return process.memoryUsage().heapUsed;
+    };
+    const before = heapAt(5000);
+    // Even one small object for each round would be 2 MB.
+    expect(heapAt(65000) - before).to.be.below(1e6);
+    expect(rounds).to.equal(65000);
+  });
+});

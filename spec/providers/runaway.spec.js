@@ -1,0 +1,33 @@
+import { execFile } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
+import { expect } from 'chai';
+
+const program = fileURLToPath(new URL('../support/runaway.js', import.meta.url));
+
+// Each runs the built package with its default limits, in a process of its own.
+describe('a runaway cycle in a 512 MB heap', function () {
+  this.timeout(60000);
+  const CASES = [
+    ...[1, 2].flatMap((branches) => [
+      ['useSynchronousProvider', branches, 'maxCascadeDepth (200)'],
+      ['useQueueProvider', branches, 'maxCascadeSize (1000000)'],
+      ['useAsapProvider', branches, 'maxCascadeSize (1000000)'],
+    ]),
+    ['useAsynchronousProvider', 2, 'maxPending (1000000)'],
+  ];
+
+  for (const [step, branches, limit] of CASES) {
+    for (const through of ['on', 'observe']) {
+      it(`ends at ${limit}: ${step}, ${branches} branches, through ${through}`, async () => {
+        const args = ['--max-old-space-size=512', program, step, branches, through];
+        const { stdout, stderr } = await promisify(execFile)(process.execPath, args);
+        expect(JSON.parse(stdout)).to.deep.equal({
+          reports: [`dispatch of loop exceeds ${limit}`],
+          worksAfterwards: true,
+        });
+        expect(stderr).to.equal('');
+      });
+    }
+  }
+});

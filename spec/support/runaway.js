@@ -1,0 +1,20 @@
+// Usage: runaway.js <builder step> <branches> <on|observe>. Prints how a cycle ended, as JSON.
+import { EventProvider, eventType } from 'rx-jeve';
+
+const [step, branches, through] = process.argv.slice(2);
+const [loop, probe] = [eventType('loop'), eventType('probe')];
+const result = { reports: [], worksAfterwards: false };
+const builder = EventProvider.configure().defaultStore()[step]();
+const events = builder.exceptionCallback((error) => result.reports.push(error.message)).create();
+
+function again() {
+  for (let branch = 0; branch < branches; branch++) events.dispatch(loop());
+}
+if (through === 'on') events.on(loop, again);
+else events.observe(loop).subscribe(again);
+events.on(probe, () => (result.worksAfterwards = true));
+
+events.dispatch(loop());
+await events.whenIdle();
+await events.dispatchAsync(probe());
+console.log(JSON.stringify(result));
