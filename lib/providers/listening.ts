@@ -21,7 +21,7 @@ export type ListenOptions<Store extends ListenerStore = ListenerStore> = Exclude
 type Handler = (event: BusEvent) => unknown;
 
 /** The prototype of a one-method listener: a function target may call any other method, to no effect. */
-const OTHER_METHODS = /* @__PURE__ */ new Proxy(
+const OTHER_METHODS = /* @__PURE__ */ new Proxy<Record<string | symbol, unknown>>(
   {},
   {
     get: (plain, name) => plain[name] ?? (typeof name === 'string' && name !== 'then' ? noop : undefined),
