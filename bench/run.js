@@ -1,0 +1,53 @@
+// Usage: run.js [--rounds N] [--only TEXT] [--write]. With --write, updates the tables and the chart in docs/.
+import { execFileSync } from 'node:child_process';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { parseArgs } from 'node:util';
+import { drawChart } from './chart.js';
+import { GROWTH_CASES } from './growth-cases.js';
+import { writeReport } from './report.js';
+import { SCENARIOS } from './scenarios.js';
+
+const { values: options } = parseArgs({
+  options: {
+    rounds: { type: 'string', default: '7' },
+    only: { type: 'string', default: '' },
+    write: { type: 'boolean' },
+  },
+});
+const rounds = Number(options.rounds);
+if (!(Number.isInteger(rounds) && rounds > 0)) throw new Error('--rounds must be a positive integer');
+if (options.write && options.only) throw new Error('--write needs a full run');
+
+const path = (relative) => fileURLToPath(new URL(relative, import.meta.url));
+const inProcess = (flags, script, ...args) =>
+  JSON.parse(execFileSync(process.execPath, [...flags, path(script), ...args]));
+const chosen = (cases) => cases.filter(({ title }) => title.includes(options.only));
+
+// Contenders take turns, round after round, so that a slow spell of the machine cannot fall on one of them alone.
+const scenarios = chosen(SCENARIOS).map((scenario) => ({ ...scenario, times: {} }));
+for (let round = 1; round <= rounds; round++) {
+  console.error(`round ${round} of ${rounds}`);
+  for (const { title, ours, peers, times } of scenarios) {
+    for (const name of [...ours, ...peers]) {
+      times[name] = Math.min(times[name] ?? Infinity, inProcess([], 'time-dispatch.js', title, name));
+    }
+  }
+}
+const growth = chosen(GROWTH_CASES).map((each) => ({
+  ...each,
+  times: inProcess(['--expose-gc'], 'time-growth.js', each.title),
+}));
+const bytes = inProcess(['--expose-gc', '--min-semi-space-size=128'], 'weigh.js');
+
+const report = writeReport({ scenarios, growth, bytes, rounds });
+console.log(report);
+if (options.write) {
+  const page = path('../docs/performance.md');
+  const results = /(?<=<!-- results -->\n)[^]*(?=<!-- \/results -->)/;
+  writeFileSync(
+    page,
+    readFileSync(page, 'utf8').replace(results, () => `\n${report}\n\n`),
+  );
+  writeFileSync(path('../docs/performance.svg'), drawChart(scenarios));
+}

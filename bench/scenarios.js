@@ -1,0 +1,23 @@
+const OURS = ['rx-jeve', 'rx-jeve, listener classes'];
+const VARIANTS = ['rx-jeve, priority store', 'rx-jeve, object payload', 'rx-jeve, observe'];
+const EMITTERS = ['eventemitter3', 'mitt', 'nanoevents', 'tseep', 'node:events', 'bare loop'];
+
+const withListeners = (name, timing, ours, peers) =>
+  [1, 10].map((listeners) => ({
+    title: `${name}, ${listeners} listener${listeners > 1 ? 's' : ''}`,
+    timing,
+    listeners,
+    ours,
+    peers,
+  }));
+
+const awaited = { timing: 'awaited', listeners: 10, ours: ['rx-jeve'], peers: ['emittery'] };
+
+/** What is measured, and who takes part. */
+export const SCENARIOS = [
+  ...withListeners('Synchronous', 'synchronous', [...OURS, ...VARIANTS], ['Subject', ...EMITTERS]),
+  ...withListeners('Queue', 'queue', OURS, ['Subject + observeOn']),
+  ...withListeners('Asap burst', 'asap', OURS, ['Subject + observeOn']),
+  { ...awaited, title: 'Awaited, 10 listeners' },
+  { ...awaited, title: 'Awaited, 10 async listeners', asynchronous: true },
+];
