@@ -8,7 +8,7 @@ import { transformSync } from 'esbuild';
 const INTERNAL = `
   addWork behind byListener call callback caller cascade causes changes current engine events failures handle index
   list origin reader refusal release replaced replays reported resume roster slot snapshot storage submit target
-  waiter waiters within work
+  unstoppable waiter waiters within work
 `.match(/\w+/g);
 
 /** Internal members of classes that users extend, where a single letter could collide with a field of theirs. */

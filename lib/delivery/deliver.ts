@@ -1,7 +1,7 @@
 import { noop } from 'rxjs';
 import { emit } from './cascade.js';
 import type { Delivery, Tell } from './engine.js';
-import { review } from './notify.js';
+import { review } from './review.js';
 
 /** Brings back the event to replay from before a delivery that was aborted or cancelled. */
 export const withdraw = ({ engine, event, replaced }: Delivery): void => {

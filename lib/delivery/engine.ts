@@ -36,6 +36,8 @@ export interface Delivery {
   /** The listener to go on with, and the snapshot that it is in, after a pause. */
   index: number;
   snapshot?: readonly object[];
+  /** Whether `handled` is ignored, as in a replay and on the parallel provider. */
+  unstoppable?: boolean;
   /** On the synchronous provider, the events that this one is nested in, innermost first. */
   causes?: readonly BusEvent[];
   /** For a replaying type, the event that this one has replaced. */

@@ -1,7 +1,7 @@
 import { catchError, EMPTY, filter, Observable, type Subscriber, takeWhile } from 'rxjs';
 import type { Delivery, Tell } from './engine.js';
 import { report } from './failure.js';
-import { notify, review } from './notify.js';
+import { review } from './review.js';
 
 /**
  * Builds the delivery path of a scheduled provider:
@@ -15,14 +15,16 @@ export function createPipeline(): Tell {
   let input: Subscriber<object> | undefined;
   let delivery: Delivery | undefined;
   let listener: object | undefined;
-  let promise: unknown;
+  let mustWait: unknown;
   let abortion: unknown;
 
   const pipeline = new Observable<object>((subscriber) => void (input = subscriber)).pipe(
     takeWhile(() => !delivery!.event.handled),
     // A `filter` that passes nothing, where a `tap` would send each listener on through three more subscribers.
     filter((next) => {
-      promise = notify(delivery!, (listener = next));
+      const { engine, event, target } = delivery!;
+      const result = engine.call((listener = next), event, target);
+      mustWait = (typeof result === 'object' || delivery!.cascade) && review(delivery!, next, result);
       return false;
     }),
     catchError((error) => {
@@ -37,16 +39,16 @@ export function createPipeline(): Tell {
     try {
       for (let { index } = current; index < snapshot.length && !current.waiter?.closed;) {
         if (!input || input.closed) pipeline.subscribe(output);
-        listener = promise = undefined;
+        listener = mustWait = undefined;
         input!.next(snapshot[index++]!);
         if (abortion) throw abortion;
         // `takeWhile` let no listener through: the event is handled.
         if (!listener) break;
-        if ((promise ?? current.cascade) && review(current, listener, promise)) return (current.index = index);
+        if (mustWait) return (current.index = index);
       }
       return 0;
     } finally {
-      delivery = listener = promise = abortion = undefined;
+      delivery = listener = mustWait = abortion = undefined;
     }
   };
 }

@@ -19,15 +19,14 @@ class CustomEngine extends Engine {
 
   constructor(source: ListenerSource, options: ProviderOptions | undefined, schedule: Schedule) {
     super(source, options);
-    this.#intake = new Intake(options);
+    this.#intake = new Intake(this, (delivery) => this.#handOver(delivery), options);
     this.#maxDepth = maxDepthOf(options);
     this.#schedule = schedule;
   }
 
   submit(event: BusEvent, target: Target, override?: Callback, waiter?: Waiter): void {
-    const delivery = createDelivery(this, event, target, override, waiter);
-    if (this.#depth > this.#maxDepth) refuse(delivery, 'maxCascadeDepth', this.#maxDepth);
-    else this.#intake.accept(delivery, (accepted) => this.#handOver(accepted));
+    if (this.#depth <= this.#maxDepth) this.#intake.accept(event, target, override, waiter);
+    else refuse(createDelivery(this, event, target, override, waiter), 'maxCascadeDepth', this.#maxDepth);
   }
 
   #handOver(delivery: Accepted): void {

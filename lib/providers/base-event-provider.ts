@@ -1,4 +1,5 @@
-import { endWith, filter, firstValueFrom, map, type Observable, throwIfEmpty } from 'rxjs';
+import { endWith, map, noop, Observable, takeWhile } from 'rxjs';
+import { emit } from '../delivery/cascade.js';
 import type { Engine } from '../delivery/engine.js';
 import type { FailedEventInvocation } from '../delivery/invocation.js';
 import { BusEvent } from '../events/bus-event.js';
@@ -18,7 +19,7 @@ import type { ListenerSource, ListenerStore, ListenerSubscription } from '../sto
 import { checkOptions, checkType, isFunction } from '../support/check.js';
 import { latest } from '../support/latest.js';
 import { readDispatch } from './dispatch-arguments.js';
-import { type ListenOptions, observe, register } from './listening.js';
+import { type ListenOptions, register } from './listening.js';
 import { awaitDispatch } from './waiting.js';
 
 /** The API that all providers share. */
@@ -106,8 +107,14 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
     options?: DispatchOptions,
   ): Promise<E>;
   dispatchAsync(...args: unknown[]): Promise<BusEvent> {
-    return firstValueFrom(
-      this.dispatch$(...(args as [PayloadEvent])).pipe(throwIfEmpty(() => new Error('the event provider is closed'))),
+    const dispatched = this.dispatch$(...(args as [PayloadEvent]));
+    // `firstValueFrom` with `throwIfEmpty` would make a short dispatch a third slower.
+    return new Promise((next, error) =>
+      dispatched.subscribe({
+        next,
+        error,
+        complete: () => this.#engine.closed && error(new Error('the event provider is closed')),
+      }),
     );
   }
 
@@ -138,7 +145,17 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
   ): Observable<EventOf<L, Name> extends BusEvent ? EventOf<L, Name> : BusEvent<unknown, L>>;
   observe(type: ListenerClass, second?: unknown, third?: ListenOptions): Observable<unknown> {
     const method = isFunction(checkListenerClass(type)) ? undefined : checkType(second as string, 'method', 'string');
-    return observe(this.#engine, type, this.#checkListening(method ? third : (second as ListenOptions)), method);
+    const options = this.#checkListening(method ? third : (second as ListenOptions));
+    return new Observable((subscriber) =>
+      register(
+        this.#engine,
+        type,
+        (event) => emit(subscriber, event, event),
+        options,
+        method,
+        () => subscriber.complete(),
+      ),
+    );
   }
 
   /** The store that this provider reads. */
@@ -154,7 +171,7 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
   /** Resolves when no event is queued and no listener's promise is pending, or on `close`. */
   async whenIdle(): Promise<void> {
     // New work can arrive between an idle moment and the microtask that hears of it.
-    while (this.#engine.work) await firstValueFrom(this.busy$.pipe(filter((busy) => !busy)));
+    while (this.#engine.work) await this.busy$.pipe(takeWhile((busy) => busy)).forEach(noop);
   }
 
   /** True only if both the provider and its store keep registration order. */

@@ -1,5 +1,6 @@
 import type { BusEvent } from '../events/bus-event.js';
 import type { DefaultDispatchable, DispatchOptions, Target } from '../events/dispatcher.js';
+import { callHandler, PayloadEvent } from '../events/payload-event.js';
 import { checkOptional, checkOptions, isFunction, reject } from '../support/check.js';
 
 /** Checks a dispatch. Returns its target, unless the event is to choose that, and its options. */
@@ -14,5 +15,6 @@ export const readDispatch = (
     reject('target', 'a method name or a function');
   const options = checkOptions(target || second === undefined ? third : (second as DispatchOptions));
   checkOptional(options.exceptionCallback, 'exceptionCallback');
-  return [target, options];
+  // A payload event's choice is known, which saves asking it.
+  return [target ?? (event instanceof PayloadEvent ? callHandler : undefined), options];
 };

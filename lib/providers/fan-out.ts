@@ -1,7 +1,7 @@
 import { answer } from '../delivery/deliver-awaited.js';
 import { deliver, withdraw } from '../delivery/deliver.js';
 import type { Tell } from '../delivery/engine.js';
-import { notifySafely } from '../delivery/notify.js';
+import { loop } from '../delivery/loop.js';
 import { abortAccepted, type Accepted } from './intake.js';
 
 /** Tells one more listener, and returns how many are left. It never throws. */
@@ -10,15 +10,18 @@ export type Step = () => number;
 /** Splits a delivery into one step for each listener. The first step takes the snapshot. `handled` is ignored. */
 export function fanOut(delivery: Accepted): Step {
   const { engine, waiter } = delivery;
+  let told = 0;
   let untold = 1;
   /** The promises that a waiter waits for. */
   let promises = 0;
   let aborted = false;
 
+  delivery.unstoppable = true;
+
   const tellOne: Tell = (_, snapshot) => {
-    const listener = !waiter?.closed && snapshot[delivery.index++];
-    if (listener && notifySafely(delivery, listener)) promises++;
-    untold = listener && !waiter?.closed ? snapshot.length - delivery.index : 0;
+    delivery.index = 0;
+    if (loop(delivery, snapshot.slice(told, ++told))) promises++;
+    untold = waiter?.closed ? 0 : Math.max(0, snapshot.length - told);
     return untold + promises;
   };
 

@@ -2,50 +2,75 @@ import { asapScheduler, queueScheduler, type SchedulerLike } from 'rxjs';
 import { refuse } from '../delivery/cascade.js';
 import { deliverAwaited } from '../delivery/deliver-awaited.js';
 import { deliver } from '../delivery/deliver.js';
-import type { Delivery, Tell } from '../delivery/engine.js';
+import type { Callback, Delivery, Engine, Tell, Waiter } from '../delivery/engine.js';
 import { abort } from '../delivery/failure.js';
 import { limitOf, type Limits } from '../delivery/options.js';
+import type { BusEvent } from '../events/bus-event.js';
+import type { Target } from '../events/dispatcher.js';
 
 const MILLION = 1e6;
 
 /** A dispatch that waits for its turn. */
 export interface Accepted extends Delivery {
   /** `true` while its `dispatch` call is running, or the error that this call is to throw. */
-  caller?: boolean | [unknown];
+  caller: boolean | [unknown];
   /** The one behind it in a backlog. */
-  behind?: Accepted | undefined;
+  behind: Accepted | undefined;
 }
 
 /** Admits dispatches that are delivered later, within `maxPending` and `maxCascadeSize`. */
 export class Intake {
   /** How many accepted events wait. */
   size = 0;
+  readonly #engine: Engine;
+  readonly #arrange: (delivery: Accepted) => void;
   readonly #maxPending: number;
   readonly #maxCascadeSize: number;
 
-  constructor(limits: Limits | undefined, scheduler?: SchedulerLike) {
+  /** @param arrange - Sees to it that an accepted dispatch is delivered. */
+  constructor(
+    engine: Engine,
+    arrange: (delivery: Accepted) => void,
+    limits: Limits | undefined,
+    scheduler?: SchedulerLike,
+  ) {
+    this.#engine = engine;
+    this.#arrange = arrange;
     const neverYields = scheduler === queueScheduler || scheduler === asapScheduler;
     this.#maxPending = limitOf(limits, 'maxPending', MILLION);
     this.#maxCascadeSize = limitOf(limits, 'maxCascadeSize', neverYields ? MILLION : Infinity);
   }
 
   /**
-   * Accepts a dispatch unless a limit refuses it, counts it as work, and calls `arrange` to have it delivered.
+   * Accepts a dispatch unless a limit refuses it, counts it as work, and arranges its delivery.
    * If that happens at once and aborts, this throws the abortion.
    */
-  accept(delivery: Accepted, arrange: (delivery: Accepted) => void): void {
-    const { engine, cascade } = delivery;
+  accept(event: BusEvent, target: Target, override: Callback, waiter: Waiter | undefined): void {
+    const engine = this.#engine;
+    const cascade = engine.current && (engine.current.cascade ??= {});
+    const callback = override ?? engine.callback;
+    // Not `createDelivery`: adding two fields to its result would take a second allocation for each event.
+    const delivery: Accepted = {
+      engine,
+      event,
+      target,
+      callback,
+      waiter,
+      index: 0,
+      cascade,
+      caller: !waiter,
+      behind: undefined,
+    };
     if (cascade && (cascade.refusal || (cascade.size ??= 1) >= this.#maxCascadeSize)) {
       return refuse(delivery, 'maxCascadeSize', this.#maxCascadeSize);
     }
     if (this.size >= this.#maxPending) return refuse(delivery, 'maxPending', this.#maxPending);
     if (cascade) cascade.size!++;
 
-    delivery.caller = !delivery.waiter;
     this.keep(delivery);
     // `busy$` is told last: what its subscribers dispatch must not be arranged ahead of this event.
     engine.work++;
-    arrange(delivery);
+    this.#arrange(delivery);
     engine.addWork(0);
 
     const { caller } = delivery;

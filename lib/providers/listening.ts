@@ -1,8 +1,7 @@
-import { noop, Observable } from 'rxjs';
-import { emit } from '../delivery/cascade.js';
+import { noop } from 'rxjs';
 import { createDelivery, type Engine } from '../delivery/engine.js';
 import { abort } from '../delivery/failure.js';
-import { notifySafely } from '../delivery/notify.js';
+import { loop } from '../delivery/loop.js';
 import type { BusEvent } from '../events/bus-event.js';
 import type { ListenerClass } from '../events/listener-class.js';
 import { callHandler } from '../events/payload-event.js';
@@ -58,29 +57,12 @@ export const register = (
   // If the event to replay has changed during `add`, the handler has already had the newer one.
   if (replay && !handle.closed && replay === engine.replays.get(listenerClass)) {
     const delivery = createDelivery(engine, replay, callHandler);
+    delivery.unstoppable = true;
     try {
-      engine.within(delivery, notifySafely, listener);
+      engine.within(delivery, loop, [listener]);
     } catch (abortion) {
       abort(delivery, abortion);
     }
   }
   return handle;
 };
-
-/** A stream whose every subscription is a listener in the store. */
-export const observe = (
-  engine: Engine,
-  listenerClass: ListenerClass,
-  options: ListenOptions,
-  method?: string,
-): Observable<BusEvent> =>
-  new Observable((subscriber) =>
-    register(
-      engine,
-      listenerClass,
-      (event) => emit(subscriber, event, event),
-      options,
-      method,
-      () => subscriber.complete(),
-    ),
-  );

@@ -1,5 +1,5 @@
 import { asyncScheduler, type SchedulerLike } from 'rxjs';
-import { type Callback, createDelivery, type Delivery, Engine, type Waiter } from '../delivery/engine.js';
+import { type Callback, type Delivery, Engine, type Waiter } from '../delivery/engine.js';
 import type { ProviderOptions } from '../delivery/options.js';
 import type { BusEvent } from '../events/bus-event.js';
 import type { Target } from '../events/dispatcher.js';
@@ -28,13 +28,16 @@ class ParallelEngine extends Engine {
   constructor(source: ListenerSource, scheduler: SchedulerLike, options: ProviderOptions | undefined) {
     super(source, options);
     this.#scheduler = checkScheduler(scheduler);
-    this.#backlog = new Backlog(options, scheduler);
+    this.#backlog = new Backlog(
+      this,
+      ({ event }) => this.#addTasks(this.#expectedListeners(event) || 1),
+      options,
+      scheduler,
+    );
   }
 
   submit(event: BusEvent, target: Target, override?: Callback, waiter?: Waiter): void {
-    this.#backlog.accept(createDelivery(this, event, target, override, waiter), () =>
-      this.#addTasks(this.#expectedListeners(event) || 1),
-    );
+    this.#backlog.accept(event, target, override, waiter);
   }
 
   /** A task that came up during a replay did nothing, and is replaced here. */

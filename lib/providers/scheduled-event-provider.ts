@@ -1,5 +1,5 @@
 import type { SchedulerLike } from 'rxjs';
-import { type Callback, createDelivery, type Delivery, Engine, type Waiter } from '../delivery/engine.js';
+import { type Callback, type Delivery, Engine, type Waiter } from '../delivery/engine.js';
 import type { ProviderOptions } from '../delivery/options.js';
 import { createPipeline } from '../delivery/pipeline.js';
 import type { BusEvent } from '../events/bus-event.js';
@@ -15,19 +15,18 @@ class ScheduledEngine extends Engine {
   readonly #pipeline = createPipeline();
   readonly #backlog: Backlog;
   readonly #task: Task;
-  readonly #requestFlush = (): void => this.#task.request();
   #flushing = false;
   /** The scheduler ran the flush while listeners were running. It is made up for when they return. */
   #missed = false;
 
   constructor(source: ListenerSource, scheduler: SchedulerLike, options: ProviderOptions | undefined) {
     super(source, options);
-    this.#backlog = new Backlog(options, scheduler);
+    this.#backlog = new Backlog(this, () => this.#task.request(), options, scheduler);
     this.#task = new Task(checkScheduler(scheduler), () => this.#flush());
   }
 
   submit(event: BusEvent, target: Target, override?: Callback, waiter?: Waiter): void {
-    this.#backlog.accept(createDelivery(this, event, target, override, waiter), this.#requestFlush);
+    this.#backlog.accept(event, target, override, waiter);
   }
 
   /** A replay, or the rest of an awaited delivery, runs listeners outside a flush. */

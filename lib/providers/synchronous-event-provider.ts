@@ -19,36 +19,33 @@ class SynchronousEngine extends Engine {
     this.#maxDepth = maxDepthOf(options);
   }
 
-  submit(event: BusEvent, target: Target, override: Callback, waiter?: Waiter): void {
-    if (this.current?.event || waiter) return this.#submitOther(event, target, override, waiter);
-    // An outside dispatch allocates nothing: it fills in the idle delivery. That is renewed now and then to stay in
-    // the young generation, because storing a new event in an old object would add a fifth to the time.
-    const delivery = this.#uses ? this.current! : (this.current = createDelivery(this, event, target));
-    this.#uses = (this.#uses + 1) & 1023;
-    delivery.event = event;
-    delivery.target = target;
-    delivery.callback = override ?? this.callback;
-    try {
-      deliver(delivery, loop);
-    } finally {
-      delivery.event = delivery.target = delivery.callback = delivery.cascade = delivery.replaced = undefined!;
-    }
-  }
-
-  /** A dispatch that is nested or awaited. */
-  #submitOther(event: BusEvent, target: Target, override: Callback, waiter: Waiter | undefined): void {
+  // One method on purpose. At this length V8 does not inline it, and so spends the caller's inlining budget on
+  // creating the event and this method's own on the delivery. Split up, a dispatch takes up to half as long again.
+  submit(event: BusEvent, target: Target, override?: Callback, waiter?: Waiter): void {
     const { current } = this;
+    if (!current?.event && !waiter) {
+      // An outside dispatch allocates nothing: it fills in the idle delivery. That is renewed now and then to stay
+      // in the young generation, because storing a new event in an old object would add an eighth to the time.
+      const idle = this.#uses++ & 1023 ? current! : (this.current = createDelivery(this, event, target));
+      idle.event = event;
+      idle.target = target;
+      idle.callback = override ?? this.callback;
+      try {
+        return void deliver(idle, loop);
+      } finally {
+        idle.event = idle.target = idle.callback = idle.cascade = idle.replaced = undefined!;
+      }
+    }
+
     const delivery = createDelivery(this, event, target, override, waiter);
     const causes = (delivery.causes = current?.event ? [current.event, ...(current.causes ?? [])] : []);
-    if (causes.some((cause: Partial<SequentialEvent>) => cause['~suppress']?.(event, target, override))) {
-      answer(delivery);
-    } else if (causes.length > this.#maxDepth || delivery.cascade?.refusal) {
-      refuse(delivery, 'maxCascadeDepth', this.#maxDepth);
-    } else if (waiter) {
-      deliverAwaited(delivery, loop);
-    } else {
-      this.within(delivery, deliver, loop);
+    for (const cause of causes as Partial<SequentialEvent>[]) {
+      if (cause['~suppress']?.(event, target, override)) return answer(delivery);
     }
+    if (causes.length > this.#maxDepth || delivery.cascade?.refusal)
+      refuse(delivery, 'maxCascadeDepth', this.#maxDepth);
+    else if (waiter) deliverAwaited(delivery, loop);
+    else this.within(delivery, deliver, loop);
   }
 }
 
