@@ -2,28 +2,29 @@ import { type Accepted, Intake } from './intake.js';
 
 /** An intake that keeps what it accepts, first in first out. */
 export class Backlog extends Intake {
-  #first: Accepted | undefined;
+  /** The newest of a ring, in which the oldest is behind it. One pointer to a new object costs V8 half of two. */
   #last: Accepted | undefined;
 
   protected override keep(delivery: Accepted): void {
-    if (this.#last) this.#last.behind = delivery;
-    else this.#first = delivery;
-    this.#last = delivery;
+    const last = this.#last ?? delivery;
+    delivery.behind = last.behind;
+    last.behind = this.#last = delivery;
     this.size++;
   }
 
   /** Takes the oldest delivery, of which there must be one. Its work is the taker's to count out. */
   take(): Accepted {
-    const delivery = this.#first!;
-    this.#first = delivery.behind;
+    const last = this.#last!;
+    const first = last.behind!;
+    last.behind = first.behind;
+    first.behind = undefined;
     if (!--this.size) this.#last = undefined;
-    delivery.behind = undefined;
-    return delivery;
+    return first;
   }
 
   /** Drops everything that waits. */
   clear(): void {
-    this.#first = this.#last = undefined;
+    this.#last = undefined;
     this.size = 0;
   }
 }

@@ -12,7 +12,7 @@ import { checkScheduler, Task } from './task.js';
 
 /** Never starts one delivery while the listeners of another are running. */
 class ScheduledEngine extends Engine {
-  readonly #pipeline = createPipeline();
+  readonly #pipeline = createPipeline(this);
   readonly #backlog: Backlog;
   readonly #task: Task;
   #flushing = false;
