@@ -1,0 +1,37 @@
+import { execFileSync } from 'node:child_process';
+import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+export const root = fileURLToPath(new URL('..', import.meta.url));
+export const playground = join(root, 'examples/angular');
+
+/** Runs a program and returns what it printed. If it fails, the error holds its output. */
+export function run(cwd, program, ...args) {
+  try {
+    return execFileSync(program, args, { cwd, encoding: 'utf8', stdio: 'pipe' });
+  } catch (error) {
+    throw new Error(`${error.message}\n${error.stdout ?? ''}`, { cause: error });
+  }
+}
+
+/** A new folder outside the checkout, removed when the process ends. */
+export function scratch() {
+  const folder = mkdtempSync(join(tmpdir(), 'rx-jeve-'));
+  process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+/** Builds and packs the package, and returns the tarball's path. */
+export function pack() {
+  const folder = scratch();
+  run(root, 'npm', 'pack', '--pack-destination', folder);
+  return join(folder, readdirSync(folder)[0]);
+}
+
+/** Installs the playground with the packed package, which stays out of its lock file because each build differs. */
+export function installPlayground() {
+  run(playground, 'npm', 'ci');
+  run(playground, 'npm', 'install', '--no-save', pack());
+}
