@@ -1,5 +1,6 @@
 import type { ChangeDetectorRef } from '@angular/core';
-import type { Interceptor } from '../index.js';
+import type { TeardownLogic } from 'rxjs';
+import type { EventProvider, Interceptor } from '../index.js';
 
 /** The views of those who called `listen`, by listener. Wrapping the listener instead would hide its identity. */
 const hostViews = new WeakMap<object, readonly ChangeDetectorRef[]>();
@@ -7,8 +8,10 @@ const hostViews = new WeakMap<object, readonly ChangeDetectorRef[]>();
 /** The buses whose interceptor marks those views. */
 export const refreshesViews = new WeakSet<object>();
 
-/** Has `view` marked after each notification of `listener`, until the returned function is called. */
-export function addHostView(listener: object, view: ChangeDetectorRef): () => void {
+/** Has `view` marked after each notification of `listener` on `bus`, until the returned teardown runs. */
+export function refreshAfter(listener: object, view: ChangeDetectorRef, bus: EventProvider): TeardownLogic {
+  // A provider of the user's own making has no interceptor of ours: its every event marks the view.
+  if (!refreshesViews.has(bus)) return bus.events$.subscribe(() => view.markForCheck());
   hostViews.set(listener, [...(hostViews.get(listener) ?? []), view]);
   return () => {
     const views = [...hostViews.get(listener)!];

@@ -1,14 +1,14 @@
 import { inject, Injector, type ProviderToken } from '@angular/core';
 
-/** Angular's error code for "injector has already been destroyed", which some versions negate. */
-const INJECTOR_DESTROYED = 205;
+/** Angular's error codes for an injector and for a view that is destroyed. Some versions negate them. */
+const DESTROYED = [205, 911];
 
-/** Runs a look-up, and returns `undefined` if it meets an injector that is destroyed. */
+/** Runs a look-up, and returns `undefined` if it meets an injector or a view that is destroyed. */
 export function unlessDestroyed<Result>(lookUp: () => Result): Result | undefined {
   try {
     return lookUp();
   } catch (error) {
-    if (Math.abs((error as { code: number })?.code) === INJECTOR_DESTROYED) return undefined;
+    if (DESTROYED.includes(Math.abs((error as { code: number })?.code))) return undefined;
     throw error;
   }
 }

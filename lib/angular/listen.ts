@@ -12,7 +12,7 @@ import {
   type PriorityListenerStore,
   type PriorityOptions,
 } from '../index.js';
-import { addHostView, refreshesViews } from './host-views.js';
+import { refreshAfter } from './host-views.js';
 import { unlessDestroyed } from './inject-lazily.js';
 import { EVENT_PROVIDER } from './provide-event-bus.js';
 
@@ -58,38 +58,31 @@ export function listen(first: object, second?: object, third?: object): Listener
 
   if (!options?.injector) assertInInjectionContext(listen);
   const injector = options?.injector ?? inject(Injector);
-  const host = hostOf(injector);
-  if (!host?.bus.canDispatch()) return closedSubscription();
-  const { bus, view, destroyRef } = host;
-
-  // The view is known first, because a replayed event arrives during the registration.
-  const forgetView = view && Object(listener) === listener ? addHostView(listener, view) : undefined;
-  let subscription: ListenerSubscription;
+  const lifetime = new Subscription();
+  const host = unlessDestroyed(() => hostOf(injector, lifetime));
   try {
-    subscription = untracked(() => register(bus));
+    if (host?.bus.canDispatch() && !lifetime.closed) {
+      // The view comes first, because a replayed event arrives during the registration.
+      if (host.view && Object(listener) === listener) lifetime.add(refreshAfter(listener, host.view, host.bus));
+      const subscription = untracked(() => register(host.bus));
+      lifetime.add(() => subscription.unsubscribe());
+      subscription.add(() => lifetime.unsubscribe());
+      return subscription;
+    }
   } catch (error) {
-    forgetView?.();
+    lifetime.unsubscribe();
     throw error;
   }
-  subscription.add(forgetView);
-  // A provider of the user's own making has no interceptor of ours: its every event marks the view.
-  if (view && !refreshesViews.has(bus)) subscription.add(bus.events$.subscribe(() => view.markForCheck()));
-
-  if (destroyRef.destroyed) subscription.unsubscribe();
-  if (subscription.closed) return subscription;
-  const cancel = destroyRef.onDestroy(() => subscription.unsubscribe());
-  // A destroyed injector throws when asked to forget a callback.
-  subscription.add(() => destroyRef.destroyed || cancel());
-  return subscription;
+  lifetime.unsubscribe();
+  return Object.assign(lifetime, { [Symbol.dispose]: noop });
 }
 
-/** What `listen` needs of an injector, or `undefined` if that, or one above it, is destroyed. */
-const hostOf = (injector: Injector) =>
-  unlessDestroyed(() => {
-    const destroyRef = injector.get(DestroyRef);
-    if (destroyRef.destroyed) return undefined;
-    return { destroyRef, bus: injector.get(EVENT_PROVIDER), view: injector.get(ChangeDetectorRef, null) };
-  });
+/** Looks up what `listen` needs, and has `lifetime` end with the injector. Throws if that is destroyed already. */
+function hostOf(injector: Injector, lifetime: Subscription): { bus: Bus; view: ChangeDetectorRef | null } {
+  const cancel = injector.get(DestroyRef).onDestroy(() => lifetime.unsubscribe());
+  lifetime.add(() => unlessDestroyed(cancel));
+  return { bus: injector.get(EVENT_PROVIDER), view: injector.get(ChangeDetectorRef, null) };
+}
 
 /** Only a listener class can make an event. */
 function isListenerClass(value: object): value is ListenerClass {
@@ -98,10 +91,4 @@ function isListenerClass(value: object): value is ListenerClass {
   } catch {
     return false;
   }
-}
-
-function closedSubscription(): ListenerSubscription {
-  const subscription = Object.assign(new Subscription(), { [Symbol.dispose]: noop });
-  subscription.unsubscribe();
-  return subscription;
 }
