@@ -17,8 +17,15 @@ export type MethodName<L> = Exclude<
   keyof L &
   string;
 
+/** `Name` if it is such a method. Otherwise all of them, so that the compiler blames the name and lists the choices. */
+export type Checked<L, Name> = Name extends MethodName<L> ? Name : MethodName<L>;
+
 /** The event that the method `Name` of `L` takes. */
-export type EventOf<L, Name extends keyof L> = [NonNullable<L[Name]>] extends [(event: infer E) => unknown] ? E : never;
+export type EventOf<L, Name> = [Name] extends [keyof L]
+  ? [NonNullable<L[Name]>] extends [(event: infer E) => unknown]
+    ? E
+    : never
+  : unknown;
 
 /** How a listener is told: the name of its method, or a function that makes the call. */
 export type Target = string | ((listener: object, event: BusEvent) => unknown);
@@ -28,9 +35,9 @@ export interface Dispatcher {
   /** Sends an event that knows its own target. */
   dispatch(event: BusEvent & DefaultDispatchable, options?: DispatchOptions): void;
   /** Calls the named method on each listener that has it. */
-  dispatch<L extends object, Name extends MethodName<L>>(
+  dispatch<L extends object, Name extends string>(
     event: BusEvent<unknown, L> & NoInfer<EventOf<L, Name>>,
-    target: Name,
+    target: Checked<L, Name>,
     options?: DispatchOptions,
   ): void;
   /** Calls `target` with each listener. */

@@ -4,6 +4,7 @@ import type { Engine } from '../delivery/engine.js';
 import type { FailedEventInvocation } from '../delivery/invocation.js';
 import { BusEvent } from '../events/bus-event.js';
 import type {
+  Checked,
   DefaultDispatchable,
   Dispatcher,
   DispatchOptions,
@@ -48,9 +49,9 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
   /** Sends an event that knows its own target. */
   dispatch(event: BusEvent & DefaultDispatchable, options?: DispatchOptions): void;
   /** Calls the named method on each listener that has it. */
-  dispatch<L extends object, Name extends MethodName<L>>(
+  dispatch<L extends object, Name extends string>(
     event: BusEvent<unknown, L> & NoInfer<EventOf<L, Name>>,
-    target: Name,
+    target: Checked<L, Name>,
     options?: DispatchOptions,
   ): void;
   /** Calls `target` with each listener. */
@@ -77,9 +78,9 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
    */
   dispatch$<E extends BusEvent & DefaultDispatchable>(event: E, options?: DispatchOptions): Observable<E>;
   /** The same, calling the named method. */
-  dispatch$<E extends BusEvent, L extends object, Name extends MethodName<L>>(
+  dispatch$<E extends BusEvent, L extends object, Name extends string>(
     event: E & BusEvent<unknown, L> & NoInfer<EventOf<L, Name>>,
-    target: Name,
+    target: Checked<L, Name>,
     options?: DispatchOptions,
   ): Observable<E>;
   /** The same, calling `target` with each listener. */
@@ -95,9 +96,9 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
   /** `dispatch$` as a promise of the event. It rejects if the provider is or gets closed. */
   dispatchAsync<E extends BusEvent & DefaultDispatchable>(event: E, options?: DispatchOptions): Promise<E>;
   /** The same, calling the named method. */
-  dispatchAsync<E extends BusEvent, L extends object, Name extends MethodName<L>>(
+  dispatchAsync<E extends BusEvent, L extends object, Name extends string>(
     event: E & BusEvent<unknown, L> & NoInfer<EventOf<L, Name>>,
-    target: Name,
+    target: Checked<L, Name>,
     options?: DispatchOptions,
   ): Promise<E>;
   /** The same, calling `target` with each listener. */

@@ -1,21 +1,17 @@
 import { asyncScheduler, type SchedulerLike } from 'rxjs';
-import { type Callback, type Delivery, Engine, type Waiter } from '../delivery/engine.js';
 import type { ProviderOptions } from '../delivery/options.js';
 import type { BusEvent } from '../events/bus-event.js';
-import type { Target } from '../events/dispatcher.js';
 import type { ListenerSource, ListenerStore } from '../stores/listener-store.js';
-import { Backlog } from './backlog.js';
 import { BaseEventProvider } from './base-event-provider.js';
 import { fanOut, type Step } from './fan-out.js';
-import { checkScheduler, Task } from './task.js';
+import { QueuedEngine } from './queued-engine.js';
+import { Task } from './task.js';
 
 /** RxJS's schedulers slow down with the length of their queues, so a large backlog is fed to them in waves. */
 const MAX_TASKS = 1024;
 
 /** Tasks are interchangeable: each tells the next listener in line, so one that is cancelled upsets no order. */
-class ParallelEngine extends Engine {
-  readonly #scheduler: SchedulerLike;
-  readonly #backlog: Backlog;
+class ParallelEngine extends QueuedEngine {
   readonly #tasks = new Set<Task>();
   /** Tells the next listener of the event that has begun. */
   #step: Step | undefined;
@@ -23,41 +19,16 @@ class ParallelEngine extends Engine {
   #untold = 0;
   /** How many tasks are still to be added. */
   #wanted = 0;
-  #stepping = false;
 
-  constructor(source: ListenerSource, scheduler: SchedulerLike, options: ProviderOptions | undefined) {
-    super(source, options);
-    this.#scheduler = checkScheduler(scheduler);
-    this.#backlog = new Backlog(
-      this,
-      ({ event }) => this.#addTasks(this.#expectedListeners(event) || 1),
-      options,
-      scheduler,
-    );
-  }
-
-  submit(event: BusEvent, target: Target, override?: Callback, waiter?: Waiter): void {
-    this.#backlog.accept(event, target, override, waiter);
-  }
-
-  /** A task that came up during a replay did nothing, and is replaced here. */
-  override within<Argument, Result>(
-    delivery: Delivery,
-    work: (delivery: Delivery, argument: Argument) => Result,
-    argument: Argument,
-  ): Result {
-    try {
-      return super.within(delivery, work, argument);
-    } finally {
-      if (!this.#stepping && !this.current) this.#balance();
-    }
+  protected arrange(event: BusEvent): void {
+    this.#addTasks(this.#expectedListeners(event) || 1);
   }
 
   override close(): void {
-    this.#backlog.clear();
+    this.backlog.clear();
     this.#step = undefined;
     this.#untold = 0;
-    this.#balance();
+    this.catchUp();
     super.close();
   }
 
@@ -75,10 +46,10 @@ class ParallelEngine extends Engine {
     const adding = this.#wanted;
     this.#wanted += count;
     if (adding) return;
-    for (; this.#wanted && this.#tasks.size < MAX_TASKS && this.#untold + this.#backlog.size; this.#wanted--) {
-      const task: Task = new Task(this.#scheduler, () => {
+    for (; this.#wanted && this.#tasks.size < MAX_TASKS && this.#untold + this.backlog.size; this.#wanted--) {
+      const task: Task = new Task(this.scheduler, () => {
         this.#tasks.delete(task);
-        if (!this.#stepping && !this.current) this.#run();
+        if (!this.onTurn && !this.current) this.#run();
       });
       this.#tasks.add(task);
       task.request();
@@ -87,20 +58,20 @@ class ParallelEngine extends Engine {
   }
 
   #run(): void {
-    this.#stepping = true;
-    this.#untold = (this.#step ??= fanOut(this.#backlog.take()))();
+    this.onTurn = true;
+    this.#untold = (this.#step ??= fanOut(this.backlog.take()))();
     if (!this.#untold || this.closed) {
       this.#untold = 0;
       this.#step = undefined;
       this.addWork(-1);
     }
-    this.#stepping = false;
-    this.#balance();
+    this.onTurn = false;
+    this.catchUp();
   }
 
   /** Cancels tasks that have nothing left to do, or adds some if work is left without any. */
-  #balance(): void {
-    const steps = this.#untold + this.#backlog.size;
+  protected catchUp(): void {
+    const steps = this.#untold + this.backlog.size;
     if (!steps) {
       for (const task of this.#tasks) task.cancel();
       this.#tasks.clear();

@@ -55,6 +55,23 @@ describe('the Angular bus', () => {
       expect([own.canDispatch(), events.canDispatch()]).to.deep.equal([false, true]);
     });
 
+    it('is a component’s own with provideEventBus, and closes with the component', async () => {
+      const { events, errors } = application();
+      const construct = (self) => {
+        self.events = inject(EVENT_PROVIDER);
+        listen(ping, async () => throwing('boom')((self.text = 'told')));
+      };
+      const fixture = await render(
+        component(construct, { providers: [provideEventBus({ scheduler: asyncScheduler })] }),
+      );
+      const own = fixture.componentInstance.events;
+      own.dispatch(ping());
+      await fixture.whenStable();
+      expect([fixture.text(), errors]).to.deep.equal(['told', ['boom']]);
+      fixture.destroy();
+      expect([own.canDispatch(), events.canDispatch()]).to.deep.equal([false, true]);
+    });
+
     it('works in a bare injector', () => {
       const injector = Injector.create({ providers: provideEventBus({ scheduler: queueScheduler }) });
       listen(ping, async () => {}, { injector });

@@ -31,6 +31,10 @@ events.dispatch(user, (listener, event) => {
 events.dispatch(user, 'placed');
 // @ts-expect-error a method that takes another event
 events.dispatch(user, 'renamed');
+// @ts-expect-error any string is not enough
+events.dispatch(user, 'added' as string);
+// @ts-expect-error one of the two takes another event
+events.dispatch(user, 'added' as 'added' | 'renamed');
 // @ts-expect-error a hook is no target
 events.dispatch(user, 'onRegister');
 // @ts-expect-error a field is no target
@@ -40,6 +44,7 @@ events.dispatch(user);
 // @ts-expect-error a payload event has no methods to name
 events.dispatch(counted(1), 'call');
 
+export const generic = <E extends UserEvent>(event: E): Promise<E> => events.dispatchAsync(event, 'added');
 exactly<Observable<UserEvent>>()(events.dispatch$(user, 'added'));
 exactly<Observable<PayloadEvent<number>>>()(events.dispatch$(counted(1)));
 exactly<Promise<RenameEvent>>()(events.dispatchAsync(rename));
