@@ -2,7 +2,7 @@ import { transformSync } from 'esbuild';
 
 /**
  * Properties of objects that no user sees. No minifier dares to rename a property, so the build does: it is worth
- * about 5% of the size. A name belongs here only if `lib/` never uses it on a public, RxJS or platform object.
+ * about 4% of the size. A name belongs here only if `lib/` never uses it on a public, RxJS or platform object.
  * `npm run test:dist` runs the specs on the result.
  */
 const INTERNAL = `

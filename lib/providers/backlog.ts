@@ -2,7 +2,7 @@ import { type Accepted, Intake } from './intake.js';
 
 /** An intake that keeps what it accepts, first in first out. */
 export class Backlog extends Intake {
-  /** The newest of a ring, in which the oldest is behind it. One pointer to a new object costs V8 half of two. */
+  /** The newest of a ring, in which the oldest is behind it. A second pointer would cost a second write barrier. */
   #last: Accepted | undefined;
 
   protected override keep(delivery: Accepted): void {

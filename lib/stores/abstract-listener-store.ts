@@ -25,7 +25,7 @@ const NOBODY: readonly object[] = [];
  */
 export abstract class AbstractListenerStore<Options = RegistrationOptions> implements ListenerStore<Options> {
   readonly #rosters = new Map<ListenerClass, Roster>();
-  /** Rosters by the `slot` of their class. It saves most dispatches the hash look-up, a fifth of their time. */
+  /** Rosters by the `slot` of their class. It saves most dispatches the hash look-up, a sixth of their time. */
   readonly #recent: Roster[] = [];
   #changes = new BehaviorSubject<void>(undefined);
   #view: unknown;
