@@ -18,6 +18,8 @@ export type Waiter = Subscriber<BusEvent>;
 export interface Cascade {
   /** How many they are, where that is limited. */
   size?: number;
+  /** How many of them, the first aside, are awaited and not yet answered, where that is limited. */
+  awaited?: number;
   /** Set when the cascade hits a limit. All its later dispatches are refused with this same error. */
   refusal?: Error;
   /** Whether the callback has heard of `refusal`. */

@@ -4,7 +4,10 @@ import type { Interceptor } from './invocation.js';
 
 /** Bounds on runaway dispatching. Each is a whole number from 1 up, or `Infinity`. */
 export interface Limits {
-  /** How many dispatches may nest inside an outside one, on the synchronous provider. Default: 200. */
+  /**
+   * How many dispatches may nest inside an outside one. Default: 200. Where delivery comes later, only awaited
+   * dispatches that are still open count as nested, and the default is 100,000.
+   */
   readonly maxCascadeDepth?: number | undefined;
   /** How many events one outside dispatch may cause, its own included. Default: 1,000,000 on queue and asap, else none. */
   readonly maxCascadeSize?: number | undefined;

@@ -2,13 +2,16 @@ import { asapScheduler, queueScheduler, type SchedulerLike } from 'rxjs';
 import { refuse } from '../delivery/cascade.js';
 import { deliverAwaited } from '../delivery/deliver-awaited.js';
 import { deliver } from '../delivery/deliver.js';
-import type { Callback, Delivery, Engine, Tell, Waiter } from '../delivery/engine.js';
+import type { Callback, Cascade, Delivery, Engine, Tell, Waiter } from '../delivery/engine.js';
 import { abort } from '../delivery/failure.js';
 import { limitOf, type Limits } from '../delivery/options.js';
 import type { BusEvent } from '../events/bus-event.js';
 import type { Target } from '../events/dispatcher.js';
 
 const MILLION = 1e6;
+
+/** An open awaited dispatch holds over a kilobyte, so a million nested in each other would exhaust a small heap. */
+const MAX_AWAITED = 1e5;
 
 /** A dispatch that waits for its turn. */
 export interface Accepted extends Delivery {
@@ -18,7 +21,7 @@ export interface Accepted extends Delivery {
   behind: Accepted | undefined;
 }
 
-/** Admits dispatches that are delivered later, within `maxPending` and `maxCascadeSize`. */
+/** Admits dispatches that are delivered later, within the limits. */
 export class Intake {
   /** How many accepted events wait. */
   size = 0;
@@ -26,6 +29,7 @@ export class Intake {
   readonly #arrange: (delivery: Accepted) => void;
   readonly #maxPending: number;
   readonly #maxCascadeSize: number;
+  readonly #maxAwaited: number;
 
   /** @param arrange - Sees to it that an accepted dispatch is delivered. */
   constructor(
@@ -37,6 +41,7 @@ export class Intake {
     this.#engine = engine;
     this.#arrange = arrange;
     const neverYields = scheduler === queueScheduler || scheduler === asapScheduler;
+    this.#maxAwaited = limitOf(limits, 'maxCascadeDepth', MAX_AWAITED);
     this.#maxPending = limitOf(limits, 'maxPending', MILLION);
     this.#maxCascadeSize = limitOf(limits, 'maxCascadeSize', neverYields ? MILLION : Infinity);
   }
@@ -65,6 +70,10 @@ export class Intake {
       return refuse(delivery, 'maxCascadeSize', this.#maxCascadeSize);
     }
     if (this.size >= this.#maxPending) return refuse(delivery, 'maxPending', this.#maxPending);
+    if (cascade && waiter) {
+      if ((cascade.awaited ??= 0) >= this.#maxAwaited) return refuse(delivery, 'maxCascadeDepth', this.#maxAwaited);
+      countAwaited(cascade, waiter);
+    }
     if (cascade) cascade.size!++;
 
     this.keep(delivery);
@@ -82,6 +91,11 @@ export class Intake {
   protected keep(_delivery: Accepted): void {
     this.size++;
   }
+}
+
+function countAwaited(cascade: Cascade, waiter: Waiter): void {
+  cascade.awaited!++;
+  waiter.add(() => cascade.awaited!--);
 }
 
 /** Passes on what ended `delivery`: to its `dispatch` call if that is still running, else to its waiter or the log. */

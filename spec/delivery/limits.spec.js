@@ -120,3 +120,21 @@ onEveryProvider(
   },
   (kind) => !kind.nests,
 );
+
+onEveryProvider(
+  'awaited dispatches',
+  (create) => {
+    it('count as nested only until they are answered', async () => {
+      const { events, errors, log } = create({ maxCascadeDepth: 3 });
+      events.on(ping, ({ payload }) => log.push(payload) && payload && void events.dispatchAsync(ping(payload - 1)));
+      events.on(pong, () => log.push('pong') && events.dispatchAsync(pong()));
+      for (const event of [ping(9), pong()]) {
+        events.dispatch(event);
+        await events.whenIdle();
+      }
+      expect(log).to.deep.equal([...range(10).reverse(), ...Array(4).fill('pong')]);
+      expect(errors.map(({ message }) => message)).to.deep.equal(['dispatch of pong exceeds maxCascadeDepth (3)']);
+    });
+  },
+  (kind) => !kind.nests,
+);

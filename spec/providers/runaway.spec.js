@@ -17,17 +17,20 @@ describe('a runaway cycle in a 512 MB heap', function () {
     ['useAsynchronousProvider', 2, 'maxPending (1000000)'],
   ];
 
-  for (const [step, branches, limit] of CASES) {
-    for (const through of ['on', 'observe']) {
-      it(`ends at ${limit}: ${step}, ${branches} branches, through ${through}`, async () => {
-        const args = ['--max-old-space-size=512', program, step, branches, through];
-        const { stdout, stderr } = await promisify(execFile)(process.execPath, args);
-        expect(JSON.parse(stdout)).to.deep.equal({
-          reports: [`dispatch of loop exceeds ${limit}`],
-          worksAfterwards: true,
-        });
-        expect(stderr).to.equal('');
+  const RUNS = [
+    ...CASES.flatMap((each) => ['on', 'observe'].map((through) => [...each, through])),
+    ...['useQueueProvider', 'useAsapProvider'].map((step) => [step, 1, 'maxCascadeDepth (100000)', 'await']),
+  ];
+
+  for (const [step, branches, limit, through] of RUNS) {
+    it(`ends at ${limit}: ${step}, ${branches} branches, through ${through}`, async () => {
+      const args = ['--max-old-space-size=512', program, step, branches, through];
+      const { stdout, stderr } = await promisify(execFile)(process.execPath, args);
+      expect(JSON.parse(stdout)).to.deep.equal({
+        reports: [`dispatch of loop exceeds ${limit}`],
+        worksAfterwards: true,
       });
-    }
+      expect(stderr).to.equal('');
+    });
   }
 });

@@ -1,4 +1,4 @@
-// Usage: runaway.js <builder step> <branches> <on|observe>. Prints how a cycle ended, as JSON.
+// Usage: runaway.js <builder step> <branches> <on|observe|await>. Prints how a cycle ended, as JSON.
 import { EventProvider, eventType } from 'rx-jeve';
 
 const [step, branches, through] = process.argv.slice(2);
@@ -11,6 +11,7 @@ function again() {
   for (let branch = 0; branch < branches; branch++) events.dispatch(loop());
 }
 if (through === 'on') events.on(loop, again);
+else if (through === 'await') events.on(loop, async () => await events.dispatchAsync(loop()));
 else events.observe(loop).subscribe(again);
 events.on(probe, () => (result.worksAfterwards = true));
 
