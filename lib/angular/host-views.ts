@@ -28,7 +28,7 @@ export function markingHostViews(inner: Interceptor = (invocation) => invocation
     marked.clear();
   };
   const mark = (views: readonly ChangeDetectorRef[]): void => {
-    // A mark made during change detection, as by a dispatch from an effect, misses a view that was checked already.
+    // A mark made during change detection, as from a lifecycle hook, misses a view that was checked already.
     if (!marked.size) void Promise.resolve().then(markAgain);
     for (const view of views) {
       view.markForCheck();

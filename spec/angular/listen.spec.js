@@ -1,5 +1,5 @@
 import { application, component, render, useTestBed } from '../support/angular.js';
-import { createEnvironmentInjector, effect, EnvironmentInjector, inject, Injector, signal } from '@angular/core';
+import { createEnvironmentInjector, EnvironmentInjector, inject, Injector } from '@angular/core';
 import { toSignal } from '@angular/core/rxjs-interop';
 import { TestBed } from '@angular/core/testing';
 import { expect } from 'chai';
@@ -71,19 +71,15 @@ describe('listen, in a zoneless application', () => {
   });
 
   it('shows an event dispatched during change detection in a view that was checked already', async () => {
-    const { events, app } = application();
-    const text = signal('first');
-    const [Listener, Sender] = [
-      showing(),
-      component(() => effect(() => events.dispatch(ping(text()))), { template: '' }),
-    ];
+    const { events } = application();
+    const [Listener, Sender] = [showing(), component(() => {}, { template: '' })];
+    Sender.prototype.ngAfterViewInit = () => events.dispatch(ping('late'));
     const Wrapper = component(() => {}, { imports: [Sender], template: `<${Sender.selector} />` });
     const template = `<${Listener.selector} /><${Wrapper.selector} />`;
     const fixture = await render(component(() => {}, { imports: [Listener, Wrapper], template }));
-    text.set('second');
-    await app.whenStable();
     await sleep(20);
-    expect(fixture.text()).to.equal('second');
+    await fixture.whenStable();
+    expect(fixture.text()).to.equal('late');
   });
 
   it('refreshes the view on a provider of the user’s own', async () => {

@@ -43,8 +43,11 @@ describe('with zone.js', function () {
               stream.subscribe(() => zones.push(NgZone.isInAngularZone()));
           };
           const fixture = await render(component(construct, { changeDetection: ChangeDetectionStrategy.Default }));
-          await burst(1);
-          expect([fixture.text(), zones]).to.deep.equal(['told', [true, true]]);
+          await sleep(30);
+          const tick = sinon.spy(app, '_tick');
+          await burst(1000);
+          expect([fixture.text(), zones]).to.deep.equal(['told', Array(2000).fill(true)]);
+          expect(tick.callCount).to.be.within(1, 2);
         });
       });
     }
