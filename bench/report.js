@@ -4,7 +4,7 @@ import { cpus } from 'node:os';
 export const figure = (value) => (value >= 100 ? Math.round(value).toLocaleString('en') : value.toFixed(1));
 
 /** Our time divided by a peer's. */
-export const ratio = (value) => value.toFixed(value < 0.1 ? 3 : 2);
+const ratio = (value) => value.toFixed(value < 0.1 ? 3 : 2);
 
 const table = (head, rows) =>
   [head, head.map((_, column) => (column ? '--:' : '---')), ...rows]

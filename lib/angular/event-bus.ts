@@ -18,7 +18,8 @@ export interface EventBusOptions extends ProviderOptions {
   readonly scheduler?: SchedulerLike | undefined;
 }
 
-type Bus = EventProvider<PriorityListenerStore>;
+/** What `EVENT_PROVIDER` gives. */
+export type Bus = EventProvider<PriorityListenerStore>;
 
 /** The plain provider that `options` describe. */
 export function createProvider({ scheduler, ...options }: EventBusOptions): Bus {

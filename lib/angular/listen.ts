@@ -3,7 +3,6 @@ import { noop, Subscription } from 'rxjs';
 import {
   BusEvent,
   type EventHandler,
-  type EventProvider,
   type EventType,
   type Listener,
   type ListenerClass,
@@ -12,6 +11,7 @@ import {
   type PriorityListenerStore,
   type PriorityOptions,
 } from '../index.js';
+import type { Bus } from './event-bus.js';
 import { refreshAfter } from './host-views.js';
 import { unlessDestroyed } from './inject-lazily.js';
 import { EVENT_PROVIDER } from './provide-event-bus.js';
@@ -21,8 +21,6 @@ export interface InjectorOptions {
   /** Supplies the bus, the view to mark and the moment of removal. */
   readonly injector?: Injector | undefined;
 }
-
-type Bus = EventProvider<PriorityListenerStore>;
 
 /**
  * Registers a function for an event type until the current component, directive or service is destroyed, and marks

@@ -50,7 +50,8 @@ export interface Delivery {
 
 /**
  * Tells the listeners from `delivery.index` on, until the event is handled or its waiter has left, and throws nothing
- * but an abortion. To pause, as for a promise that a waiter waits for, it updates that index and returns it.
+ * but an abortion. It returns 0 when done. Anything else is a pause, as for a promise that a waiter waits for, and it
+ * has then noted where to go on.
  */
 export type Tell = (delivery: Delivery, snapshot: readonly object[]) => number;
 

@@ -2,7 +2,8 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect } from 'chai';
-import { diagnose, root, transpile } from '../support/typescript.js';
+import { root } from '../../scripts/packing.js';
+import { diagnose, transpile } from '../support/typescript.js';
 
 const folder = join(root, '.cache/samples');
 const pages = ['README.md', ...readdirSync(join(root, 'docs')).map((name) => `docs/${name}`)]

@@ -1,7 +1,5 @@
-import { fileURLToPath } from 'node:url';
 import ts from 'typescript';
-
-export const root = fileURLToPath(new URL('../../', import.meta.url));
+import { root } from '../../scripts/packing.js';
 
 /** Type-checks files as a strict user of the built package would, and returns the compiler's complaints. */
 export function diagnose(files, overrides) {

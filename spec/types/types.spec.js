@@ -1,7 +1,8 @@
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { expect } from 'chai';
-import { diagnose, root, transpile } from '../support/typescript.js';
+import { root } from '../../scripts/packing.js';
+import { diagnose, transpile } from '../support/typescript.js';
 
 const folder = `${root}spec/types/`;
 const files = readdirSync(folder).filter((name) => name.endsWith('.types.ts'));

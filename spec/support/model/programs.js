@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 
 export const TYPES = 2;
-export const LISTENERS = 4;
+const LISTENERS = 4;
 
 /** How many dispatches and additions the listeners of one program may make. It ends every cycle. */
 export const FUEL = 20;
