@@ -37,7 +37,9 @@ export function fanOut(delivery: Accepted): Step {
   };
 
   delivery.resume = (abortion) => {
-    if (abortion || (waiter && !--promises && !untold && !aborted)) advance(abortion);
+    // With no waiter, the delivery was over once its last listener had been told. Nothing is left to abort.
+    if (abortion && !waiter && !untold) abortAccepted(delivery, abortion);
+    else if (abortion || (waiter && !--promises && !untold && !aborted)) advance(abortion);
   };
 
   return () => {

@@ -28,6 +28,16 @@ onEveryProvider('replay', (create, kind) => {
     expect(replayed(events)).to.deep.equal([1]);
   });
 
+  it('keeps a delivered event when an abortion comes after its delivery is over', async () => {
+    const { events } = create();
+    const abortion = new AbortionException();
+    const delivered = record(events.events$, payloadOf);
+    events.on(state, () => Promise.reject(abortion), { once: true });
+    events.dispatch(state(1));
+    await events.whenIdle();
+    expect([delivered, replayed(events), takeLogged().map(([, error]) => error)]).to.deep.equal([[1], [1], [abortion]]);
+  });
+
   it('gives a handler added during a delivery that very event, once', async () => {
     const { events } = create();
     let late;
