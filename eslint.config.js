@@ -3,12 +3,33 @@ import { defineConfig, globalIgnores } from 'eslint/config';
 import globals from 'globals';
 import ts from 'typescript-eslint';
 
-/** The folders of `lib/`. Each may import only from those after it. */
-const LAYERS = ['angular', 'builder', 'providers', 'delivery', 'stores', 'events', 'support'];
+/** The folders of the core. Each may import only from those after it. */
+const LAYERS = [
+  'builder',
+  'providers',
+  'linking',
+  'listening',
+  'scheduling',
+  'delivery',
+  'stores',
+  'events',
+  'support',
+];
 
-const forbidImports = (layer, layers, others = []) => ({
-  files: [`lib/${layer}/**`],
-  rules: { 'no-restricted-imports': ['error', { patterns: [...layers.map((name) => `../${name}/*`), ...others] }] },
+/** The other entries, each of which is bundled on its own. */
+const ENTRIES = ['nats', 'bridge', 'devtools', 'angular'];
+
+/** An entry would get a second copy of the state in these, so it may import only their types. */
+const STATEFUL = [
+  ...['builder', 'providers', 'linking', 'scheduling'].map((layer) => `../${layer}/*`),
+  ...['delivery', 'engine', 'running', 'replay'].map((file) => `../delivery/${file}.js`),
+];
+
+const folders = (names) => names.map((name) => `../${name}/*`);
+
+const forbidImports = (folder, ...patterns) => ({
+  files: [`lib/${folder}/**`],
+  rules: { 'no-restricted-imports': ['error', { patterns }] },
 });
 
 export default defineConfig(
@@ -27,6 +48,7 @@ export default defineConfig(
       'no-new-func': 'error',
       // Listeners may throw any value, and it is passed on as it is.
       '@typescript-eslint/only-throw-error': 'off',
+      '@typescript-eslint/prefer-promise-reject-errors': 'off',
       // Argument checks look at methods without calling them.
       '@typescript-eslint/unbound-method': 'off',
     },
@@ -35,8 +57,17 @@ export default defineConfig(
     files: ['**/*.ts'],
     rules: { '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', varsIgnorePattern: '^_' }] },
   },
-  forbidImports('angular', LAYERS),
-  LAYERS.slice(1).map((layer, index) =>
-    forbidImports(layer, LAYERS.slice(0, index + 1), ['@angular/*', '../index.js']),
+  LAYERS.map((layer, index) =>
+    forbidImports(layer, {
+      group: [...folders([...ENTRIES, ...LAYERS.slice(0, index)]), '@angular/*', '@nats-io/*', 'node:*', '../index.js'],
+    }),
   ),
+  ['bridge', 'devtools', 'angular'].map((entry) =>
+    forbidImports(
+      entry,
+      { group: [...folders(ENTRIES), '@nats-io/*', 'node:*', ...(entry === 'angular' ? [] : ['@angular/*'])] },
+      { group: STATEFUL, allowTypeImports: true },
+    ),
+  ),
+  forbidImports('nats', { group: ['../*/*', '!../support/*', '!../bridge/index.js', '@angular/*', 'node:*'] }),
 );

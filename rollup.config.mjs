@@ -1,25 +1,29 @@
 import typescript from '@rollup/plugin-typescript';
 import { dts } from 'rollup-plugin-dts';
-import { shortenInternals } from './scripts/shorten-internals.js';
 
-/** The Angular entry imports the core by the package's name, as any user does, so there is one copy of it. */
-const coreByName = {
-  name: 'core-by-name',
-  resolveId: (id) => (id === '../index.js' ? { id: 'rx-jeve', external: true } : null),
+/**
+ * The other entries import the core by the package's name, as any user does, so that there is one copy of it. What
+ * else they take from its folders holds no state that has to be shared, and is bundled.
+ */
+const byName = {
+  name: 'entries-by-name',
+  resolveId(id) {
+    const name = { '../index.js': 'rx-jeve', '../bridge/index.js': 'rx-jeve/bridge' }[id];
+    return name ? { id: name, external: true } : null;
+  },
 };
 
-const compile = () => typescript({ noEmitOnError: true, compilerOptions: { noEmit: false } });
-
 /** The configurations that build one entry: its code, then its declarations, each as ESM and CommonJS. */
-function entry(name, input, plugins = []) {
-  const external = ['rxjs', '@angular/core'];
+function entry(name, input) {
+  const external = [/^rxjs$/, /^@angular\//, /^@nats-io\//];
   // Handles and providers are disposable, which a user on ES2022 has no typings for.
   const banner = '/// <reference lib="esnext.disposable" />';
   return [
     {
       input,
       external,
-      plugins: [coreByName, compile(), ...plugins],
+      treeshake: { moduleSideEffects: false },
+      plugins: [byName, typescript({ noEmitOnError: true, compilerOptions: { noEmit: false } })],
       output: [
         { file: `dist/${name}.js`, format: 'es', sourcemap: true },
         { file: `dist/${name}.cjs`, format: 'cjs', sourcemap: true },
@@ -28,10 +32,13 @@ function entry(name, input, plugins = []) {
     {
       input,
       external,
-      plugins: [coreByName, dts()],
+      plugins: [byName, dts()],
       output: ['d.ts', 'd.cts'].map((extension) => ({ file: `dist/${name}.${extension}`, banner })),
     },
   ];
 }
 
-export default [...entry('index', 'lib/index.ts', [shortenInternals()]), ...entry('angular', 'lib/angular/index.ts')];
+export default [
+  ...entry('index', 'lib/index.ts'),
+  ...['angular'].flatMap((name) => entry(name, `lib/${name}/index.ts`)),
+];

@@ -1,9 +1,12 @@
 export { AbortionException } from './events/abortion-exception.js';
 export { BusEvent } from './events/bus-event.js';
 export type { DefaultDispatchable, Dispatcher, DispatchOptions, ExceptionCallback } from './events/dispatcher.js';
+export { eventGroup, type EventGroup, payload, type PayloadDescription } from './events/event-group.js';
 export { eventType, type EventType, type EventTypeOptions } from './events/event-type.js';
 export { listenerClass, type ListenerClass, taggingClass } from './events/listener-class.js';
 export type { EventHandler, PayloadEvent } from './events/payload-event.js';
+export type { PayloadSchema } from './events/schema.js';
+export type { EventSelection, SelectedEvent } from './events/selection.js';
 export { SequentialEvent, type SuppressedEvent } from './events/sequential-event.js';
 
 export { AbstractListenerStore } from './stores/abstract-listener-store.js';
@@ -24,11 +27,15 @@ export type { Registration, RegistrationStorage } from './stores/registration.js
 export { AbstractSynchronizedListenerStore } from './stores/synchronized-listener-store.js';
 
 export { DispatchLimitError } from './delivery/dispatch-limit-error.js';
+export { ExceptionCallbacks } from './delivery/exception-callbacks.js';
 export type { EventInvocation, FailedEventInvocation, Interceptor } from './delivery/invocation.js';
 export type { Limits, ProviderOptions } from './delivery/options.js';
 
+export type { Concurrency, EffectHandler, EffectOptions, ListenOptions } from './listening/listen-options.js';
+
+export { link, type LinkOptions } from './linking/link.js';
+
 export { AbstractEventProvider } from './providers/abstract-event-provider.js';
-export type { ListenOptions } from './providers/listening.js';
 export { ParallelEventProvider } from './providers/parallel-event-provider.js';
 export { ScheduledEventProvider } from './providers/scheduled-event-provider.js';
 export { SynchronousEventProvider } from './providers/synchronous-event-provider.js';

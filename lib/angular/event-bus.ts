@@ -1,25 +1,34 @@
-import { DestroyRef, ErrorHandler, inject, PendingTasks, untracked } from '@angular/core';
-import { Observable, type SchedulerLike } from 'rxjs';
+import { DestroyRef, ErrorHandler, inject, Injector, untracked } from '@angular/core';
+import type { Observable, SchedulerLike } from 'rxjs';
+import { type Plugin, type Scope, within } from '../delivery/plugins.js';
+import { engineOf } from '../delivery/seam.js';
 import {
   type EventProvider,
-  type ExceptionCallback,
+  type LinkOptions,
   PriorityListenerStore,
   type ProviderOptions,
   ScheduledEventProvider,
   SynchronousEventProvider,
 } from '../index.js';
-import { markingHostViews, refreshesViews } from './host-views.js';
 import { injectLazily } from './inject-lazily.js';
-import { injectZoneEntry, type Runner } from './zone.js';
+import { refresherOf } from './refresher.js';
+import { Stability } from './stability.js';
+import { injectZoneDoors } from './zone.js';
 
-/** Settings of a bus. Without an `exceptionCallback`, failures go to Angular's `ErrorHandler`. */
-export interface EventBusOptions extends ProviderOptions {
+/**
+ * Settings of a bus. Without an `exceptionCallback`, failures go to Angular's `ErrorHandler`. With `inherit` or
+ * `bubble`, it is linked to the nearest bus above.
+ */
+export interface EventBusOptions extends ProviderOptions, LinkOptions {
   /** When listeners run. Without one, they run inside `dispatch`. */
   readonly scheduler?: SchedulerLike | undefined;
 }
 
 /** What `EVENT_PROVIDER` gives. */
 export type Bus = EventProvider<PriorityListenerStore>;
+
+/** The buses that this entry has made, as opposed to a provider of the user's own. */
+export const ownBuses = new WeakSet<object>();
 
 /** The plain provider that `options` describe. */
 export function createProvider({ scheduler, ...options }: EventBusOptions): Bus {
@@ -31,58 +40,39 @@ export function createProvider({ scheduler, ...options }: EventBusOptions): Bus 
 
 /** Creates a bus that belongs to the current injector. */
 export function injectEventBus(options: EventBusOptions): Bus {
-  const enterZone = injectZoneEntry();
-  const run: Runner = (work) => untracked(() => enterZone(work));
-  const errorHandler = injectLazily(ErrorHandler);
-  const toErrorHandler: ExceptionCallback = (error) =>
-    run(() => (errorHandler() ?? new ErrorHandler()).handleError(error));
-  const notify = markingHostViews(options.interceptor);
-  const bus = createProvider({
-    ...options,
-    exceptionCallback: options.exceptionCallback ?? toErrorHandler,
-    interceptor: (invocation) => run(() => notify(invocation)),
-  });
-
-  refreshesViews.add(bus);
-  holdStabilityWhileBusy(bus);
-  adapt(bus, run, toErrorHandler);
+  const bus = createProvider(options);
+  const engine = engineOf(bus);
+  engine.use(injectPlugin(engine.waiting.busy$));
   inject(DestroyRef).onDestroy(() => bus.close());
+  ownBuses.add(bus);
+  // Components take these out of the bus, as in `const { dispatch } = inject(EVENT_PROVIDER)`.
+  bus.dispatch = bus.dispatch.bind(bus);
+  bus.dispatch$ = bus.dispatch$.bind(bus);
+  bus.setExceptionCallback = bus.setExceptionCallback.bind(bus);
   return bus;
 }
 
-function holdStabilityWhileBusy(bus: Bus): void {
-  const tasks = injectLazily(PendingTasks);
-  let release: (() => void) | undefined;
-  // `busy$` alternates, and is false before it completes.
-  bus.busy$.subscribe((busy) => {
-    if (busy) release = tasks()?.add();
-    else release?.();
-  });
-}
+/** Runs the user's code untracked and in the zone, holds stability, and sends failures to `ErrorHandler`. */
+function injectPlugin(busy$: Observable<boolean>): Plugin {
+  const refresher = refresherOf(inject(Injector));
+  const zone = injectZoneDoors(refresher);
+  const stability = new Stability(busy$, refresher, zone !== undefined);
+  const errorHandler = injectLazily(ErrorHandler);
+  // Outside the zone, the timers and promises of quiet work cause no change detection.
+  const aroundDispatch: Scope = zone
+    ? (work) => (refresher.isQuiet ? zone.leave(() => untracked(work)) : untracked(work))
+    : untracked;
 
-/** Covers the user's code that the interceptor does not see: callbacks and the subscribers of the output streams. */
-function adapt(bus: Bus, run: Runner, defaultCallback: ExceptionCallback): void {
-  const dispatch = bus.dispatch.bind(bus) as (...args: unknown[]) => void;
-  const dispatch$ = bus.dispatch$.bind(bus) as (...args: unknown[]) => Observable<unknown>;
-  const setExceptionCallback = bus.setExceptionCallback.bind(bus);
-  const inAngular = (stream: Observable<unknown>): Observable<unknown> =>
-    new Observable((subscriber) =>
-      untracked(() =>
-        stream.subscribe({
-          next: (value) => run(() => subscriber.next(value)),
-          error: (error) => run(() => subscriber.error(error)),
-          complete: () => subscriber.complete(),
-        }),
-      ),
-    );
-
-  Object.assign(bus, {
-    dispatch: (...args: unknown[]) => untracked(() => dispatch(...args)),
-    dispatch$: (...args: unknown[]) => inAngular(dispatch$(...args)),
-    setExceptionCallback: (callback: ExceptionCallback | null) =>
-      setExceptionCallback(callback === null ? defaultCallback : callback),
-    events$: inAngular(bus.events$),
-    failures$: inAngular(bus.failures$),
-    busy$: inAngular(bus.busy$),
-  });
+  return {
+    aroundDispatch,
+    capture() {
+      stability.hold();
+      const inRound = refresher.capture();
+      return (work) => inRound(() => aroundDispatch(work));
+    },
+    ...(zone && { aroundListener: zone.enter }),
+    aroundSubscriber: (work) => untracked(() => within(zone?.enter, work)),
+    // Angular calls it outside the zone too, so that a handler which logs to a server starts no change detection.
+    defaultCallback: (error) => within(zone?.leave, () => (errorHandler() ?? new ErrorHandler()).handleError(error)),
+  };
 }

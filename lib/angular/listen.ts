@@ -1,18 +1,25 @@
-import { assertInInjectionContext, ChangeDetectorRef, DestroyRef, inject, Injector, untracked } from '@angular/core';
-import { noop, Subscription } from 'rxjs';
-import {
+import { assertInInjectionContext, inject, Injector, untracked } from '@angular/core';
+import { isListenerClass } from '../events/listener-class.js';
+import { isSelection } from '../events/selection.js';
+import type {
   BusEvent,
-  type EventHandler,
-  type EventType,
-  type Listener,
-  type ListenerClass,
-  type ListenerSubscription,
-  type ListenOptions,
-  type PriorityListenerStore,
-  type PriorityOptions,
+  EffectHandler,
+  EffectOptions,
+  EventHandler,
+  EventSelection,
+  EventType,
+  Listener,
+  ListenerClass,
+  ListenerSubscription,
+  ListenOptions,
+  PriorityListenerStore,
+  PriorityOptions,
+  SelectedEvent,
 } from '../index.js';
-import type { Bus } from './event-bus.js';
-import { refreshAfter } from './host-views.js';
+import { Handle } from '../stores/handle.js';
+import { checkOptions, isFunction } from '../support/check.js';
+import { type Bus, ownBuses } from './event-bus.js';
+import { Host } from './host.js';
 import { unlessDestroyed } from './inject-lazily.js';
 import { EVENT_PROVIDER } from './provide-event-bus.js';
 
@@ -22,13 +29,27 @@ export interface InjectorOptions {
   readonly injector?: Injector | undefined;
 }
 
+type Options = Partial<EffectOptions<PriorityListenerStore>> & InjectorOptions;
+
+/** The same as below for a handler that does work, which is cancelled when the host is destroyed. */
+export function listen<Selection extends EventSelection>(
+  selection: Selection,
+  handler: NoInfer<EffectHandler<SelectedEvent<Selection>>>,
+  options: EffectOptions<PriorityListenerStore> & InjectorOptions,
+): ListenerSubscription;
 /**
- * Registers a function for an event type until the current component, directive or service is destroyed, and marks
- * the host view for check after each notification.
+ * Registers a function for an event type, a group or a list of either, until the current component, directive or
+ * service is destroyed. It marks the host view for check after each notification.
  *
  * @example
  * constructor() { listen(userAdded, ({ payload }) => (this.latest = payload.name)); }
  */
+export function listen<Selection extends EventSelection>(
+  selection: Selection,
+  handler: NoInfer<(event: SelectedEvent<Selection>) => unknown>,
+  options?: ListenOptions<PriorityListenerStore> & InjectorOptions,
+): ListenerSubscription;
+/** The same for an event type whose payload is a type parameter. */
 export function listen<T>(
   type: EventType<T>,
   handler: NoInfer<EventHandler<T>>,
@@ -45,48 +66,40 @@ export function listen<L extends object>(
   listener: L & { readonly '~listener'?: never },
   options?: PriorityOptions & InjectorOptions,
 ): ListenerSubscription;
-export function listen(first: object, second?: object, third?: object): ListenerSubscription {
-  const named = isListenerClass(first);
-  const listener = named ? second! : first;
-  const options: (PriorityOptions & InjectorOptions) | undefined = named ? third : second;
-  const register = (bus: Bus): ListenerSubscription => {
-    if (typeof first === 'function') return bus.on(first as EventType, listener as EventHandler<void>, options);
-    return named ? bus.listeners().add(first, listener, options) : bus.listeners().add(first, options);
+export function listen(first: unknown, second?: unknown, third?: unknown): ListenerSubscription {
+  const isDeclared = typeof first === 'object' && !isListenerClass(first) && !isSelection(first);
+  const given = (isDeclared ? second : third) as Options | undefined;
+  if (!given?.injector) assertInInjectionContext(listen);
+  const injector = given?.injector ?? inject(Injector);
+  const found = unlessDestroyed(() => ({ host: Host.of(injector), bus: injector.get(EVENT_PROVIDER) }));
+  if (!found || found.host.isGone || !found.bus.canDispatch()) return new Handle();
+
+  const { host, bus } = found;
+  const options: Options = {
+    ...(typeof given === 'number' ? { priority: given } : checkOptions(given ?? undefined)),
+    agentFor: host.agentFor,
   };
-
-  if (!options?.injector) assertInInjectionContext(listen);
-  const injector = options?.injector ?? inject(Injector);
-  const lifetime = new Subscription();
-  const host = unlessDestroyed(() => hostOf(injector, lifetime));
-  try {
-    if (host?.bus.canDispatch() && !lifetime.closed) {
-      // The view comes first, because a replayed event arrives during the registration.
-      if (host.view && Object(listener) === listener) lifetime.add(refreshAfter(listener, host.view, host.bus));
-      const subscription = untracked(() => register(host.bus));
-      lifetime.add(() => subscription.unsubscribe());
-      subscription.add(() => lifetime.unsubscribe());
-      return subscription;
-    }
-  } catch (error) {
-    lifetime.unsubscribe();
-    throw error;
-  }
-  lifetime.unsubscribe();
-  return Object.assign(lifetime, { [Symbol.dispose]: noop });
+  const subscription = untracked(() => {
+    if (isDeclared) return bus.listeners().add(first as object, options);
+    if (isListenerClass(first) && !isFunction(first)) return bus.listeners().add(first, second as object, options);
+    return listenToTypes(bus, host, first as EventSelection, second as EffectHandler<BusEvent>, options);
+  });
+  host.lifetime.add(subscription);
+  // A provider of the user's own may read its store in a way that hides the agent. Its every event marks the view.
+  if (host.view && !ownBuses.has(bus)) subscription.add(bus.events$.subscribe(() => host.markForCheck()));
+  return subscription;
 }
 
-/** Looks up what `listen` needs, and has `lifetime` end with the injector. Throws if that is destroyed already. */
-function hostOf(injector: Injector, lifetime: Subscription): { bus: Bus; view: ChangeDetectorRef | null } {
-  const cancel = injector.get(DestroyRef).onDestroy(() => lifetime.unsubscribe());
-  lifetime.add(() => unlessDestroyed(cancel));
-  return { bus: injector.get(EVENT_PROVIDER), view: injector.get(ChangeDetectorRef, null) };
-}
-
-/** Only a listener class can make an event. */
-function isListenerClass(value: object): value is ListenerClass {
-  try {
-    return new BusEvent(undefined, value as ListenerClass).listenerClass === value;
-  } catch {
-    return false;
-  }
+function listenToTypes(
+  bus: Bus,
+  host: Host,
+  selection: EventSelection,
+  handler: EffectHandler<BusEvent>,
+  options: Options,
+): ListenerSubscription {
+  const { concurrency, once, signal } = options;
+  if (concurrency === undefined || !isFunction(handler)) return bus.on(selection, handler as () => unknown, options);
+  // The work of a `once` handler outlives its registration, so only a signal can end it with the host.
+  const lasting = once ? AbortSignal.any(signal ? [signal, host.signal] : [host.signal]) : signal;
+  return bus.on(selection, host.marking(handler), { ...options, concurrency, signal: lasting });
 }

@@ -1,6 +1,8 @@
-import { InjectionToken, type Provider } from '@angular/core';
-import type { EventProvider, PriorityListenerStore } from '../index.js';
-import { createProvider, type EventBusOptions, injectEventBus } from './event-bus.js';
+import { inject, InjectionToken, type Provider } from '@angular/core';
+import { type EventProvider, link, type PriorityListenerStore } from '../index.js';
+import { checkOptions } from '../support/check.js';
+import { warn } from '../support/log.js';
+import { type Bus, createProvider, type EventBusOptions, injectEventBus } from './event-bus.js';
 
 /** The event bus. With no set-up it is one synchronous provider on a priority store for the whole application. */
 export const EVENT_PROVIDER = new InjectionToken<EventProvider<PriorityListenerStore>>('EVENT_PROVIDER', {
@@ -12,11 +14,22 @@ export const EVENT_PROVIDER = new InjectionToken<EventProvider<PriorityListenerS
  * Gives an application, a route or a component a bus of its own, which closes with its injector.
  *
  * @example
- * bootstrapApplication(App, { providers: [provideEventBus({ scheduler: asapScheduler })] });
+ * { path: 'editor', providers: [provideEventBus({ inherit: loggedOut })], component: Editor }
  */
 export function provideEventBus(options: EventBusOptions = {}): Provider[] {
-  if (Object(options) !== options) throw new TypeError('rx-jeve: options must be of type object');
+  const { inherit = false, bubble = false } = checkOptions(options);
+  const isLinked = inherit !== false || bubble !== false;
   // A trial run, so that a bad option fails here and not at some later injection.
-  createProvider(options).close();
-  return [{ provide: EVENT_PROVIDER, useFactory: () => injectEventBus(options) }];
+  const trial = createProvider(options);
+  if (isLinked) link(trial, createProvider({}), options);
+  trial.close();
+  return [{ provide: EVENT_PROVIDER, useFactory: () => (isLinked ? injectLinkedBus : injectEventBus)(options) }];
+}
+
+function injectLinkedBus(options: EventBusOptions): Bus {
+  const parent = inject(EVENT_PROVIDER, { skipSelf: true, optional: true });
+  const bus = injectEventBus(options);
+  if (parent) link(bus, parent, options);
+  else warn('inherit and bubble have no effect here, as there is no bus above. Use them on a route or a component.');
+  return bus;
 }

@@ -4,8 +4,9 @@ import { ParallelEventProvider } from '../providers/parallel-event-provider.js';
 import { ScheduledEventProvider } from '../providers/scheduled-event-provider.js';
 import { SynchronousEventProvider } from '../providers/synchronous-event-provider.js';
 import { DefaultListenerStore } from '../stores/default-listener-store.js';
+import { checkSource } from '../stores/list-reader.js';
 import type { ListenerSource } from '../stores/listener-store.js';
-import { checkType, isFunction } from '../support/check.js';
+import { checkFunction, isFunction } from '../support/check.js';
 import { type Plan, type ProviderBuilder, settings } from './settings.js';
 
 /** The builder's first step: who listens. */
@@ -50,7 +51,7 @@ function chooseProvider<Source extends ListenerSource>(createStore: () => Source
     useParallelProvider: () =>
       use((store, options, scheduler) => new ParallelEventProvider(store, scheduler, options), asyncScheduler),
     useCustomProvider(factory) {
-      checkType(factory, 'factory');
+      checkFunction(factory, 'factory');
       return use((store, options) => factory(store as Source, options));
     },
   };
@@ -61,7 +62,7 @@ export const chooseStore = (): StoreChoice => ({
   defaultStore: () => chooseProvider(() => new DefaultListenerStore()),
   store(store) {
     if (isFunction(store)) return chooseProvider(store as () => never);
-    checkType(store?.get, 'store.get');
+    checkSource(store);
     return chooseProvider(() => store);
   },
 });

@@ -5,9 +5,10 @@ import type { ExceptionCallback } from '../events/dispatcher.js';
 import type { ParallelEventProvider } from '../providers/parallel-event-provider.js';
 import type { ScheduledEventProvider } from '../providers/scheduled-event-provider.js';
 import type { SynchronousEventProvider } from '../providers/synchronous-event-provider.js';
-import { checkScheduler } from '../providers/task.js';
+import { checkScheduler } from '../scheduling/task.js';
 import type { ListenerSource } from '../stores/listener-store.js';
-import { checkType, reject } from '../support/check.js';
+import { checkFlag, checkFunction, reject, rejectArgument } from '../support/check.js';
+import { printable } from '../support/text.js';
 
 const LIMITS: readonly string[] = ['maxCascadeDepth', 'maxCascadeSize', 'maxPending'] satisfies (keyof Limits)[];
 
@@ -32,6 +33,8 @@ export interface ProviderBuilder<Source extends ListenerSource, Kind> {
   exceptionCallback(callback: ExceptionCallback): ProviderBuilder<Source, Kind>;
   /** Sets the function that wraps each notification. */
   interceptor(interceptor: Interceptor): ProviderBuilder<Source, Kind>;
+  /** Sets whether an event that is delivered later gets back the async context of its dispatch, as by default. */
+  keepContext(keep: boolean): ProviderBuilder<Source, Kind>;
   /** Makes the provider read the store's synchronized view. */
   synchronizeStore(): ProviderBuilder<ViewOf<Source>, Kind>;
   /** Replaces the scheduler of a scheduled or parallel provider. */
@@ -60,17 +63,22 @@ export function settings(plan: Plan): ProviderBuilder<ListenerSource, 'scheduled
   const create = () => plan.createProvider(plan.createStore(), { ...plan.options }, plan.scheduler) as never;
   return {
     and: () => change({}),
-    exceptionCallback: (callback) => set({ exceptionCallback: checkType(callback, 'callback') }),
-    interceptor: (interceptor) => set({ interceptor: checkType(interceptor, 'interceptor') }),
+    exceptionCallback: (callback) => set({ exceptionCallback: checkFunction(callback, 'callback') }),
+    interceptor: (interceptor) => set({ interceptor: checkFunction(interceptor, 'interceptor') }),
+    keepContext: (keep) => set({ keepContext: checkFlag(keep, 'keepContext') }),
     synchronizeStore: () => change({ createStore: () => plan.createStore().synchronizedView() }),
     scheduler(scheduler) {
-      if (!plan.scheduler) reject('scheduler', 'given to a scheduled or parallel provider');
+      if (!plan.scheduler) {
+        reject('this provider takes no scheduler. Choose useAsynchronousProvider() or useParallelProvider() first.');
+      }
       checkScheduler(scheduler);
       return change({ scheduler });
     },
     limits(limits) {
-      for (const name of Object.keys(checkType(limits, 'limits', 'object'))) {
-        if (!LIMITS.includes(name)) reject(`limits.${name}`, `one of ${LIMITS.join(', ')}`);
+      if (typeof limits !== 'object' || !limits)
+        rejectArgument('limits', 'an object such as { maxPending: 1000 }', limits);
+      for (const name of Object.keys(limits)) {
+        if (!LIMITS.includes(name)) reject(`there is no limit ${printable(name)}. Use one of ${LIMITS.join(', ')}.`);
         limitOf(limits, name as keyof Limits, 1);
       }
       return set(limits);

@@ -1,33 +1,56 @@
-import type { AbortionException } from '../events/abortion-exception.js';
-import { unwrap } from '../stores/registration.js';
-import { log } from '../support/log.js';
-import { emit } from './cascade.js';
-import type { Delivery } from './engine.js';
+import { isAbortion } from '../events/abortion-exception.js';
+import type { BusEvent } from '../events/bus-event.js';
+import type { Target } from '../events/dispatcher.js';
+import { listenerName, standIn, unwrap } from '../events/stand-in.js';
+import { isFunction, isThenable } from '../support/check.js';
+import { log, Warning } from '../support/log.js';
+import { nameOf, printable } from '../support/text.js';
+import type { Delivery } from './delivery.js';
+import { emit } from './running.js';
 
-/** Rethrows an abortion. Otherwise says whether `error` is the refusal that a cascade throws at all its dispatches. */
-const isRefusal = (error: unknown, { cascade }: Delivery): unknown => {
-  if ((error as AbortionException | undefined)?.['~abort']) throw error;
-  return error && error === cascade?.refusal;
-};
+/** Is blamed for a limit that no listener hit. */
+export const OUTPUT_SUBSCRIBER = /* @__PURE__ */ standIn(() => {}, { name: '(a subscriber of events$)' });
+
+const returnedFunction = /* @__PURE__ */ new Warning();
+
+/** Says who failed on what, as in `listener Audit failed on Users.added`. */
+export function describeFailure(listener: object, event: BusEvent, target?: Target): string {
+  const method = typeof target === 'string' ? `.${printable(target)}` : '';
+  return `listener ${listenerName(listener)} failed on ${nameOf(event.listenerClass)}${method}`;
+}
 
 /** Tells `failures$` and the callback of a listener's failure. The only thing that it throws is an abortion. */
-export const report = (delivery: Delivery, registered: object, error: unknown): void => {
-  const { engine, event, target, callback } = delivery;
-  if (isRefusal(error, delivery)) {
-    if (delivery.cascade!.reported) return;
-    delivery.cascade!.reported = true;
-  }
+export function report(delivery: Delivery, registered: object, error: unknown): void {
+  const { engine, event, target, wait } = delivery;
+  const { cascade } = delivery.lineage;
+  if (!cascade.isNews(error)) return;
   const listener = unwrap(registered);
-  const callbackFailed = (thrown: unknown): void => log('exceptionCallback failed', thrown);
-  emit(engine.failures, { listener, event, notifyListener: () => engine.call(listener, event, target), error }, event);
-  try {
-    if (callback) (callback(error, listener, event) as Promise<void> | undefined)?.catch?.(callbackFailed);
-    else log(`${event.listenerClass.name}.${typeof target === 'string' ? target : 'listener'} failed`, error);
-  } catch (thrown) {
-    if (!isRefusal(thrown, delivery)) callbackFailed(thrown);
-  }
-};
+  const callback = delivery.callback ?? engine.plugins.defaultCallback;
+  // The callback may not have dealt with the listener's error, so the log gets both.
+  const logBoth = (thrown: unknown): void => {
+    const heading = `the exception callback failed when it was told that ${describeFailure(listener, event, target)}.`;
+    if (thrown === error) log(heading, error);
+    else log(heading, thrown, '\nThe error of the listener:', error);
+  };
 
-/** Passes on what ended a delivery when no `dispatch` call is there to throw it: to the waiter, or else the log. */
-export const abort = ({ event, waiter }: Delivery, error: unknown): void =>
-  waiter && !waiter.closed ? waiter.error(error) : log(`dispatch of ${event.listenerClass.name} aborted`, error);
+  wait?.waiter?.listenerFailed?.(error);
+  emit(engine.failures, { listener, event, notifyListener: () => engine.notify(listener, event, target), error });
+  if (!callback) return log(`${describeFailure(listener, event, target)}:`, error);
+  try {
+    const result: unknown = callback(error, listener, event);
+    if (isThenable(result)) result.then(undefined, logBoth);
+    else if (isFunction(result)) warnOfSupplier(callback, event);
+  } catch (thrown) {
+    if (isAbortion(thrown)) throw thrown;
+    // A cycle through the callback would otherwise log one and the same error for each of its branches.
+    if (!cascade.isEcho(error, thrown)) logBoth(thrown);
+  }
+}
+
+function warnOfSupplier(callback: object, event: BusEvent): void {
+  returnedFunction.once(
+    callback,
+    `the exception callback returned a function for a failure on ${nameOf(event.listenerClass)}, and that function ` +
+      'is never called. Pass the callback itself, (error, listener, event) => …, and not a supplier of it.',
+  );
+}

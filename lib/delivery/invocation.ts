@@ -1,6 +1,7 @@
 import type { BusEvent } from '../events/bus-event.js';
 import type { Target } from '../events/dispatcher.js';
-import { unwrap } from '../stores/registration.js';
+import { callHandler } from '../events/payload-event.js';
+import { standInOf, wrapperOf } from '../events/stand-in.js';
 
 /** One notification of one listener. */
 export interface EventInvocation {
@@ -24,12 +25,17 @@ export type Interceptor = (invocation: EventInvocation) => unknown;
 type Methods = Record<string, ((event: BusEvent) => unknown) | undefined>;
 
 /** Calls one listener. */
-export const call = (listener: object, event: BusEvent, target: Target): unknown =>
-  typeof target === 'string' ? (listener as Methods)[target]?.(event) : target(listener, event);
+export function call(listener: object, event: BusEvent, target: Target): unknown {
+  if (target === callHandler) return callHandler(listener, event);
+  const throughAgent = wrapperOf(listener)?.notify;
+  if (throughAgent) return throughAgent(event, target);
+  return typeof target === 'string' ? (listener as Methods)[target]?.(event) : target(listener, event);
+}
 
-/** Returns a `call` that goes through `interceptor`, which does not hear of listeners that lack the method. */
-export const intercepted =
-  (interceptor: Interceptor): typeof call =>
-  (listener, event, target) =>
-    (typeof target !== 'string' || (listener as Methods)[target]) &&
-    interceptor({ listener: unwrap(listener), event, notifyListener: () => call(listener, event, target) });
+/** Whether calling a listener would do anything. */
+export function hears(listener: object, target: Target): boolean {
+  const standIn = standInOf(listener);
+  if (standIn?.hears?.(target) === false) return false;
+  if (standIn?.listener) return hears(standIn.listener, target);
+  return typeof target !== 'string' || Boolean((listener as Methods)[target]);
+}

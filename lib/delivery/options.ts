@@ -1,5 +1,5 @@
 import type { ExceptionCallback } from '../events/dispatcher.js';
-import { checkOptions, reject } from '../support/check.js';
+import { checkLimit, checkOptions } from '../support/check.js';
 import type { Interceptor } from './invocation.js';
 
 /** Bounds on runaway dispatching. Each is a whole number from 1 up, or `Infinity`. */
@@ -11,7 +11,7 @@ export interface Limits {
   readonly maxCascadeDepth?: number | undefined;
   /** How many events one outside dispatch may cause, its own included. Default: 1,000,000 on queue and asap, else none. */
   readonly maxCascadeSize?: number | undefined;
-  /** How many events may wait for delivery. Default: 1,000,000. */
+  /** How many events may wait for delivery, or for one `'concat'` handler. Default: 1,000,000. */
   readonly maxPending?: number | undefined;
 }
 
@@ -21,13 +21,21 @@ export interface ProviderOptions extends Limits {
   readonly exceptionCallback?: ExceptionCallback | undefined;
   /** Wraps each notification. */
   readonly interceptor?: Interceptor | undefined;
+  /** Whether an event that is delivered later gets back the async context of its dispatch. Default: true. */
+  readonly keepContext?: boolean | undefined;
 }
 
-/** Checks and returns the limit called `name`, or else `fallback`. */
-export const limitOf = (limits: Limits | undefined, name: keyof Limits, fallback: number): number => {
-  const { [name]: limit = fallback } = checkOptions(limits);
-  return limit > 0 && Math.floor(limit) === limit ? limit : reject(name, 'a positive integer');
-};
+/** The default of the limits that count events. */
+export const MILLION = 1e6;
 
-/** Checks and returns `maxCascadeDepth`. */
+/** Checks and returns the limit called `name`, or else `fallback`. */
+export function limitOf(limits: Limits | undefined, name: keyof Limits, fallback: number): number {
+  const { [name]: limit = fallback } = checkOptions(limits);
+  return checkLimit(limit, name);
+}
+
+/** Checks and returns how deep deliveries may nest on the call stack. */
 export const maxDepthOf = (limits: Limits | undefined): number => limitOf(limits, 'maxCascadeDepth', 200);
+
+/** Checks and returns `maxPending`. */
+export const maxPendingOf = (limits: Limits | undefined): number => limitOf(limits, 'maxPending', MILLION);

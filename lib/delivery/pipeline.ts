@@ -1,52 +1,55 @@
 import { catchError, EMPTY, filter, Observable, type Subscriber, takeWhile } from 'rxjs';
-import type { Engine, Tell } from './engine.js';
-import { report } from './failure.js';
-import { review } from './review.js';
+import type { Delivery, Teller } from './delivery.js';
 
 /**
- * Builds the delivery path of a scheduled provider:
+ * The delivery path of a scheduled provider:
  *
  *     snapshot → takeWhile(not handled) → notify → catchError → ExceptionCallback
  *
  * One subscription serves event after event, and a new one is made only when `takeWhile` or `catchError` has ended
- * it. The returned function is therefore not re-entrant.
+ * it. So it is not re-entrant.
  */
-export function createPipeline(engine: Engine): Tell {
-  let input: Subscriber<object> | undefined;
-  let listener: object | undefined;
-  let mustWait: unknown;
-  let abortion: unknown;
+export class Pipeline implements Teller {
+  readonly takesTurns = false;
+  #delivery: Delivery | undefined;
+  #input: Subscriber<object> | undefined;
+  #abortion: unknown;
 
-  const pipeline = new Observable<object>((subscriber) => void (input = subscriber)).pipe(
-    takeWhile(() => !engine.current!.event.handled),
+  readonly #listeners$ = new Observable<object>((input) => void (this.#input = input)).pipe(
+    takeWhile(() => !this.#delivery!.event.handled),
     // A `filter` that passes nothing, where a `tap` would send each listener on through three more subscribers.
-    filter((next) => {
-      const delivery = engine.current!;
-      const result = engine.call((listener = next), delivery.event, delivery.target);
-      mustWait = (typeof result === 'object' || delivery.cascade) && review(delivery, next, result);
+    filter((listener) => {
+      this.#delivery!.notify(listener);
       return false;
     }),
     catchError((error) => {
-      report(engine.current!, listener!, error);
+      this.#delivery!.fail(error);
       return EMPTY;
     }),
   );
-  const output = { error: (error: unknown) => (abortion = error) };
 
-  return (delivery, snapshot) => {
+  tell(delivery: Delivery): void {
+    this.#delivery = delivery;
     try {
-      for (let { index } = delivery; index < snapshot.length && !delivery.waiter?.closed;) {
-        if (!input || input.closed) pipeline.subscribe(output);
-        listener = mustWait = undefined;
-        input!.next(snapshot[index++]!);
-        if (abortion) throw abortion;
+      while (delivery.mayGoOn()) {
+        const { untold } = delivery;
+        if (this.#input === undefined || this.#input.closed) this.#subscribe();
+        this.#input!.next(delivery.nextListener);
+        if (this.#abortion !== undefined) throw this.#abortion;
         // `takeWhile` did not let the listener through: the event is handled.
-        if (!listener) break;
-        if (mustWait) return (delivery.index = index);
+        if (delivery.untold === untold) break;
       }
-      return 0;
+    } catch (abortion) {
+      // A full stack can leave a subscription half closed.
+      this.#input = undefined;
+      this.#abortion = undefined;
+      throw abortion;
     } finally {
-      listener = mustWait = abortion = undefined;
+      this.#delivery = undefined;
     }
-  };
+  }
+
+  #subscribe(): void {
+    this.#listeners$.subscribe({ error: (abortion: unknown) => (this.#abortion = abortion) });
+  }
 }

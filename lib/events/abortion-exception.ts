@@ -7,3 +7,6 @@ export class AbortionException extends Error {
     return true;
   }
 }
+
+/** Whether a thrown value is an `AbortionException` of either build. */
+export const isAbortion = (thrown: unknown): boolean => (thrown as AbortionException | undefined)?.['~abort'] === true;

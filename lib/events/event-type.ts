@@ -1,13 +1,19 @@
-import { checkOptional, checkOptions, checkType } from '../support/check.js';
+import { checkFlag, checkOptions, checkString, isFunction, parameterFor, rejectArgument } from '../support/check.js';
 import type { BusEvent } from './bus-event.js';
 import { type ListenerClass, nextSlot } from './listener-class.js';
 import { type EventHandler, PayloadEvent } from './payload-event.js';
+import type { PayloadSchema } from './schema.js';
 
 /** Creates events with a payload of type `T`, and is the listener class of their handlers. */
-export interface EventType<T = void> extends ListenerClass<EventHandler<T>> {
-  (payload: T, source?: unknown): PayloadEvent<T>;
+export interface EventType<T = void, Name extends string = string> extends ListenerClass<EventHandler<T>> {
+  /** Makes an event. */
+  (payload: T, source?: unknown): PayloadEvent<T, Name>;
+  /** The `type` of its events. */
+  readonly name: Name;
   /** Whether `event` is of this type. It works detached, as in `filter(type.match)`. */
-  readonly match: (event: unknown) => event is PayloadEvent<T>;
+  readonly match: (event: unknown) => event is PayloadEvent<T, Name>;
+  /** @internal */
+  readonly schema: PayloadSchema | undefined;
 }
 
 /** Settings of an event type. */
@@ -16,6 +22,26 @@ export interface EventTypeOptions {
   readonly replay?: boolean | undefined;
 }
 
+/** Settings of an event type whose payload has a schema. */
+export type SchemaOptions<T> = EventTypeOptions & {
+  /** Gives the payload's type. A bridge checks what comes in against it; a local dispatch does not. */
+  readonly schema: PayloadSchema<T>;
+};
+
+/** Either kind of settings. */
+export type TypeOptions<T> = EventTypeOptions & { readonly schema?: PayloadSchema<T> | undefined };
+
+/** Checks the options of an event type, and returns them. */
+export function checkTypeOptions<T>(options: TypeOptions<T> | undefined, type?: { name: string }): TypeOptions<T> {
+  const { replay, schema } = checkOptions(options, type);
+  if (schema !== undefined && !isFunction(schema?.['~standard']?.validate)) {
+    rejectArgument(parameterFor('schema', type), 'a Standard Schema, such as one of Zod or Valibot', schema);
+  }
+  return { replay: checkFlag(replay, 'replay', type), schema };
+}
+
+/** Declares a kind of event whose payload has the type that `schema` puts out. */
+export function eventType<T>(name: string, options: SchemaOptions<T>): EventType<T>;
 /**
  * Declares a kind of event in one line.
  *
@@ -23,15 +49,17 @@ export interface EventTypeOptions {
  * const userAdded = eventType<User>('userAdded');
  * events.dispatch(userAdded(ada));
  */
-export function eventType<T = void>(name: string, options?: EventTypeOptions): EventType<T> {
+export function eventType<T = void>(name: string, options?: EventTypeOptions): EventType<T>;
+export function eventType<T>(name: string, options?: TypeOptions<T>): EventType<T> {
+  checkString(name, 'the name of an event type');
+  const { replay = false, schema } = checkTypeOptions(options, { name });
   // The computed key names the function. Redefining `name` instead would make V8 slow on all its properties.
-  const create = {
-    [checkType(name, 'name', 'string')]: (payload: T, source?: unknown) => new PayloadEvent(type, payload, source),
-  };
-  const type: EventType<T> = Object.assign(create[name]!, {
+  const named = { [name]: (payload: T, source?: unknown) => new PayloadEvent(type, name, payload, source) };
+  const type: EventType<T> = Object.assign(named[name]!, {
     '~listener': true as never,
     slot: nextSlot(),
-    replay: checkOptional(checkOptions(options).replay, 'replay', 'boolean'),
+    replay,
+    schema,
     match: (event: unknown): event is PayloadEvent<T> => (event as BusEvent | undefined)?.listenerClass === type,
   });
   return type;

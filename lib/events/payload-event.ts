@@ -13,12 +13,19 @@ export const callHandler = (handler: object, event: BusEvent): unknown =>
   (handler as (event: BusEvent) => unknown)(event);
 
 /** The event that an event type creates. */
-export class PayloadEvent<T = unknown> extends BusEvent<unknown, LooseHandler<T>> implements DefaultDispatchable {
+export class PayloadEvent<T = unknown, Name extends string = string>
+  extends BusEvent<unknown, LooseHandler<T>>
+  implements DefaultDispatchable
+{
+  /** The name of its type. For a member of a group it is a literal, which narrows the payload. */
+  declare readonly type: Name;
   /** The data that the event carries. */
   declare readonly payload: T;
 
-  constructor(type: ListenerClass<EventHandler<T>>, payload: T, source: unknown) {
-    super(source, type);
+  /** @internal */
+  constructor(listenerClass: ListenerClass<EventHandler<T>>, type: Name, payload: T, source: unknown) {
+    super(source, listenerClass);
+    this.type = type;
     this.payload = payload;
   }
 

@@ -1,7 +1,8 @@
-import { endWith, map, noop, Observable, takeWhile } from 'rxjs';
-import { emit } from '../delivery/cascade.js';
+import { Observable } from 'rxjs';
 import type { Engine } from '../delivery/engine.js';
 import type { FailedEventInvocation } from '../delivery/invocation.js';
+import { within } from '../delivery/plugins.js';
+import { ENGINE } from '../delivery/seam.js';
 import { BusEvent } from '../events/bus-event.js';
 import type {
   Checked,
@@ -14,14 +15,16 @@ import type {
   Target,
 } from '../events/dispatcher.js';
 import type { EventType } from '../events/event-type.js';
-import { checkListenerClass, type ListenerClass } from '../events/listener-class.js';
+import { isListenerClass, type ListenerClass } from '../events/listener-class.js';
 import { callHandler, type EventHandler, PayloadEvent } from '../events/payload-event.js';
+import { type EventSelection, type SelectedEvent, typesOf } from '../events/selection.js';
+import type { EffectHandler, EffectOptions, ListenOptions } from '../listening/listen-options.js';
+import { observe } from '../listening/observe.js';
+import { on } from '../listening/on.js';
 import type { ListenerSource, ListenerStore, ListenerSubscription } from '../stores/listener-store.js';
-import { checkOptions, checkType, isFunction } from '../support/check.js';
-import { latest } from '../support/latest.js';
+import { isFunction, rejectArgument } from '../support/check.js';
+import { dispatchObserved, dispatchPromised, promiseOf } from './awaited-dispatch.js';
 import { readDispatch } from './dispatch-arguments.js';
-import { type ListenOptions, register } from './listening.js';
-import { awaitDispatch } from './waiting.js';
 
 /** The API that all providers share. */
 export abstract class BaseEventProvider<Source extends ListenerSource> implements Dispatcher {
@@ -31,19 +34,15 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
   declare readonly failures$: Observable<FailedEventInvocation>;
   /** Whether events are queued or listeners' promises are pending: at once, then on each change. */
   declare readonly busy$: Observable<boolean>;
-  readonly #engine: Engine;
+  /** @internal No `#` field, which would throw behind a proxy. */
+  declare readonly [ENGINE]: Engine;
 
   /** @internal */
   constructor(engine: Engine) {
-    this.#engine = engine;
-    this.events$ = engine.events.asObservable();
-    this.failures$ = engine.failures.asObservable();
-    this.busy$ = latest(
-      engine.changes.pipe(
-        endWith(0),
-        map(() => !!engine.work),
-      ),
-    );
+    Object.defineProperty(this, ENGINE, { value: engine });
+    this.events$ = output(engine, engine.events);
+    this.failures$ = output(engine, engine.failures);
+    this.busy$ = output(engine, engine.waiting.busy$);
   }
 
   /** Sends an event that knows its own target. */
@@ -61,15 +60,15 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
     options?: DispatchOptions,
   ): void;
   dispatch(event: BusEvent, second?: unknown, third?: DispatchOptions): void {
-    const engine = this.#engine;
+    const engine = this[ENGINE];
     // The two common calls need no more checking than this.
-    const plain =
-      second === undefined ? event instanceof PayloadEvent : typeof second === 'string' && event instanceof BusEvent;
-    if (plain && third === undefined && !engine.closed) return engine.submit(event, (second as Target) ?? callHandler);
-    const [target, options] = readDispatch(event, second, third);
-    if (engine.closed) return;
-    if (target) engine.submit(event, target, options.exceptionCallback);
-    else (event as BusEvent & DefaultDispatchable).defaultDispatch(this, options);
+    const isCommon =
+      third === undefined &&
+      (second === undefined ? event instanceof PayloadEvent : typeof second === 'string' && event instanceof BusEvent);
+    if (!isCommon) dispatchChecked(this, event, second, third);
+    else if (engine.plugins.aroundDispatch)
+      dispatchAround(engine, event, (second as string | undefined) ?? callHandler);
+    else engine.dispatch(event, (second as string | undefined) ?? callHandler);
   }
 
   /**
@@ -89,8 +88,8 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
     target: (listener: L, event: E) => unknown,
     options?: DispatchOptions,
   ): Observable<E>;
-  dispatch$(...args: [BusEvent, unknown?, DispatchOptions?]): Observable<BusEvent> {
-    return awaitDispatch(this.#engine, ...args);
+  dispatch$(event: BusEvent, second?: unknown, third?: DispatchOptions): Observable<BusEvent> {
+    return output(this[ENGINE], dispatchObserved(this[ENGINE], readDispatch(event, second, third)));
   }
 
   /** `dispatch$` as a promise of the event. It rejects if the provider is or gets closed. */
@@ -107,31 +106,46 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
     target: (listener: L, event: E) => unknown,
     options?: DispatchOptions,
   ): Promise<E>;
-  dispatchAsync(...args: unknown[]): Promise<BusEvent> {
-    const dispatched = this.dispatch$(...(args as [PayloadEvent]));
-    // `firstValueFrom` with `throwIfEmpty` would make a short dispatch a third slower.
-    return new Promise((next, error) =>
-      dispatched.subscribe({
-        next,
-        error,
-        complete: () => this.#engine.closed && error(new Error('the event provider is closed')),
-      }),
-    );
+  dispatchAsync(...args: [BusEvent, unknown?, DispatchOptions?]): Promise<BusEvent> {
+    // A subclass or a spy that stands in for `dispatch$` sees these dispatches too.
+    if (this.dispatch$ !== BaseEventProvider.prototype.dispatch$) {
+      return promiseOf(this.dispatch$(...(args as [PayloadEvent])), this[ENGINE], args[0]);
+    }
+    return dispatchPromised(this[ENGINE], readDispatch(args[0], args[1], args[2]));
   }
 
-  /** Registers a function for an event type. */
+  /** Registers a handler that does work: the Observable that it returns is subscribed to, or its promise followed. */
+  on<Selection extends EventSelection, Store extends ListenerStore = ListenerStore>(
+    this: { listeners(): Store },
+    selection: Selection,
+    handler: NoInfer<EffectHandler<SelectedEvent<Selection>>>,
+    options: NoInfer<EffectOptions<Store>>,
+  ): ListenerSubscription;
+  /** Registers a function for an event type, a group, or a list of either. */
+  on<Selection extends EventSelection, Store extends ListenerStore = ListenerStore>(
+    this: { listeners(): Store },
+    selection: Selection,
+    handler: NoInfer<(event: SelectedEvent<Selection>) => unknown>,
+    options?: NoInfer<ListenOptions<Store>>,
+  ): ListenerSubscription;
+  /** Registers a function for an event type whose payload is a type parameter. */
   on<T, Store extends ListenerStore = ListenerStore>(
     this: { listeners(): Store },
     type: EventType<T>,
     handler: NoInfer<EventHandler<T>>,
     options?: NoInfer<ListenOptions<Store>>,
   ): ListenerSubscription;
-  on(type: ListenerClass, handler: (event: BusEvent) => unknown, options?: ListenOptions): ListenerSubscription {
-    checkType(checkListenerClass(type, 'type'), 'type');
-    return register(this.#engine, type, checkType(handler, 'handler'), this.#checkListening(options));
+  on(selection: unknown, handler: EffectHandler<never>, options?: Partial<EffectOptions>): ListenerSubscription {
+    return on(this[ENGINE], selection, handler as EffectHandler<BusEvent>, options);
   }
 
-  /** The events of a type. Each subscription is a listener in the store, and completes when the store drops it. */
+  /** The events of a selection. Each subscription is a listener in the store, and completes when the store drops it. */
+  observe<Selection extends EventSelection, Store extends ListenerStore = ListenerStore>(
+    this: { listeners(): Store },
+    selection: Selection,
+    options?: NoInfer<ListenOptions<Store>>,
+  ): Observable<SelectedEvent<Selection>>;
+  /** The events of a type whose payload is a type parameter. */
   observe<T, Store extends ListenerStore = ListenerStore>(
     this: { listeners(): Store },
     type: EventType<T>,
@@ -144,50 +158,49 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
     method: Name,
     options?: NoInfer<ListenOptions<Store>>,
   ): Observable<EventOf<L, Name> extends BusEvent ? EventOf<L, Name> : BusEvent<unknown, L>>;
-  observe(type: ListenerClass, second?: unknown, third?: ListenOptions): Observable<unknown> {
-    const method = isFunction(checkListenerClass(type)) ? undefined : checkType(second as string, 'method', 'string');
-    const options = this.#checkListening(method ? third : (second as ListenOptions));
-    return new Observable((subscriber) =>
-      register(
-        this.#engine,
-        type,
-        (event) => emit(subscriber, event, event),
-        options,
-        method,
-        () => subscriber.complete(),
-      ),
-    );
+  observe(subject: unknown, second?: unknown, third?: unknown): Observable<unknown> {
+    return observe(this[ENGINE], subject, second, third);
+  }
+
+  /** How many registrations a listener class has, or the types of a selection have together. */
+  listenerCount(subject: ListenerClass | EventSelection): number {
+    const classes = isListenerClass(subject)
+      ? [subject]
+      : typesOf(subject, 'the argument of listenerCount', (name) => `Count ${name} on its own.`);
+    return classes.reduce((count, each) => count + this[ENGINE].reader['~list'](each).length, 0);
   }
 
   /** The store that this provider reads. */
   listeners(): Source {
-    return this.#engine.source as Source;
+    return this[ENGINE].source as Source;
   }
 
   /** Sets the callback for events dispatched from now on. `null` restores the default. */
   setExceptionCallback(callback: ExceptionCallback | null): void {
-    this.#engine.callback = callback === null ? undefined : checkType(callback, 'callback');
+    if (callback !== null && !isFunction(callback)) {
+      rejectArgument('callback', 'a function, or null for the default', callback);
+    }
+    this[ENGINE].callback = callback ?? undefined;
   }
 
   /** Resolves when no event is queued and no listener's promise is pending, or on `close`. */
-  async whenIdle(): Promise<void> {
-    // New work can arrive between an idle moment and the microtask that hears of it.
-    while (this.#engine.work) await this.busy$.pipe(takeWhile((busy) => busy)).forEach(noop);
+  whenIdle(): Promise<void> {
+    return this[ENGINE].waiting.whenIdle();
   }
 
   /** True only if both the provider and its store keep registration order. */
   isSequential(): boolean {
-    return this.#engine.source.isSequential();
+    return this[ENGINE].source.isSequential();
   }
 
   /** False once the provider is closed. */
   canDispatch(): boolean {
-    return !this.#engine.closed;
+    return !this[ENGINE].closed;
   }
 
   /** Drops queued events, cancels timers, completes the streams and closes the store. Only the first call counts. */
   close(): void {
-    if (!this.#engine.closed) this.#engine.close();
+    if (!this[ENGINE].closed) this[ENGINE].close();
   }
 
   /** The same as `close`, for `using`. */
@@ -195,8 +208,42 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
     this.close();
   }
 
-  #checkListening(options: ListenOptions | undefined): ListenOptions {
-    checkType((this.#engine.source as ListenerStore).add, 'store.add');
-    return checkOptions(options);
+  /** @internal Keeps Vue from wrapping the provider in a proxy. */
+  get [Symbol.toStringTag](): string {
+    return 'EventProvider';
   }
+}
+
+// These are apart from `dispatch` because a closure in it would make V8 allocate a context on each call.
+
+function dispatchAround(engine: Engine, event: BusEvent, target: Target): void {
+  within(engine.plugins.aroundDispatch, () => engine.dispatch(event, target));
+}
+
+function dispatchChecked(
+  provider: BaseEventProvider<ListenerSource>,
+  ...args: [BusEvent, unknown, DispatchOptions | undefined]
+): void {
+  const engine = provider[ENGINE];
+  const { event, target, options } = readDispatch(...args);
+  if (engine.closed) return;
+  within(engine.plugins.aroundDispatch, () => {
+    const override = options.exceptionCallback;
+    if (!target) (event as BusEvent & DefaultDispatchable).defaultDispatch(provider, options);
+    else if (override) engine.submit(engine.prepare(event, target, { override }));
+    else engine.dispatch(event, target);
+  });
+}
+
+/** A stream for users: it is no `Subject`, and its subscribers are called as the plugins want. */
+function output<T>(engine: Engine, stream: Observable<T>): Observable<T> {
+  return new Observable((subscriber) => {
+    const { aroundSubscriber } = engine.plugins;
+    if (!aroundSubscriber) return stream.subscribe(subscriber);
+    return stream.subscribe({
+      next: (value) => aroundSubscriber(() => subscriber.next(value)),
+      error: (error) => aroundSubscriber(() => subscriber.error(error)),
+      complete: () => subscriber.complete(),
+    });
+  });
 }

@@ -1,20 +1,34 @@
 import type { BusEvent } from '../events/bus-event.js';
 import type { DefaultDispatchable, DispatchOptions, Target } from '../events/dispatcher.js';
 import { callHandler, PayloadEvent } from '../events/payload-event.js';
-import { checkOptional, checkOptions, isFunction, reject } from '../support/check.js';
+import { isEventType } from '../events/selection.js';
+import { checkFunction, checkOptions, isFunction, parameterFor, rejectArgument } from '../support/check.js';
+import { nameOf } from '../support/text.js';
 
-/** Checks a dispatch. Returns its target, unless the event is to choose that, and its options. */
-export const readDispatch = (
-  event: BusEvent,
-  second: unknown,
-  third: DispatchOptions | undefined,
-): [Target | undefined, DispatchOptions] => {
-  if (!event?.['~begin']) reject('event', 'a BusEvent');
+/** A checked dispatch. It has no target if the event is to choose that. */
+export interface DispatchArguments {
+  readonly event: BusEvent;
+  readonly target: Target | undefined;
+  readonly options: DispatchOptions;
+}
+
+/** Checks the arguments of `dispatch`, `dispatch$` or `dispatchAsync`. */
+export function readDispatch(event: BusEvent, second: unknown, third: DispatchOptions | undefined): DispatchArguments {
+  if (!event?.['~begin']) {
+    const advice = isEventType(event)
+      ? `Call it to make an event: dispatch(${nameOf(event)}(payload)).`
+      : 'Make one by calling an event type, or extend BusEvent.';
+    rejectArgument('event', 'a BusEvent', event, advice);
+  }
+  const { listenerClass } = event;
   const target = typeof second === 'string' || isFunction(second) ? (second as Target) : undefined;
-  if (!target && !(event as Partial<DefaultDispatchable>).defaultDispatch)
-    reject('target', 'a method name or a function');
-  const options = checkOptions(target || second === undefined ? third : (second as DispatchOptions));
-  checkOptional(options.exceptionCallback, 'exceptionCallback');
+  if (!target && !(event as Partial<DefaultDispatchable>).defaultDispatch) {
+    const advice = "Call dispatch(event, 'method'), or give the event a defaultDispatch.";
+    rejectArgument(parameterFor('target', listenerClass), 'a method name or a function', second, advice);
+  }
+  const options = checkOptions(target || second === undefined ? third : (second as DispatchOptions), listenerClass);
+  if (options.exceptionCallback !== undefined)
+    checkFunction(options.exceptionCallback, 'exceptionCallback', listenerClass);
   // A payload event's choice is known, which saves asking it.
-  return [target ?? (event instanceof PayloadEvent ? callHandler : undefined), options];
-};
+  return { event, target: target ?? (event instanceof PayloadEvent ? callHandler : undefined), options };
+}

@@ -1,23 +1,30 @@
-import { BehaviorSubject, defer, from, fromEvent, map, type Observable } from 'rxjs';
+import { from, fromEvent, type Observable } from 'rxjs';
 import { checkListenerClass, isListenerClass, type ListenerClass } from '../events/listener-class.js';
-import { checkOptions, checkType, isFunction, reject } from '../support/check.js';
-import { latest } from '../support/latest.js';
+import { unwrap } from '../events/stand-in.js';
+import { parameterFor, reject, rejectArgument } from '../support/check.js';
+import { Warning } from '../support/log.js';
 import { runAll } from '../support/run-all.js';
+import { nameOf } from '../support/text.js';
+import { checkAdd } from './add-arguments.js';
+import { Changes, shown } from './changes.js';
 import { Handle } from './handle.js';
 import type {
   Listener,
   ListenerStore,
   ListenerSubscription,
   NotListenerClass,
-  PriorityOptions,
   RegistrationOptions,
   Transactional,
 } from './listener-store.js';
 import type { Declared } from './listens-to.js';
-import { type Entry, type Registration, type RegistrationStorage, type Roster, unwrap } from './registration.js';
+import type { Registration, RegistrationStorage } from './registration.js';
+import { type Entry, type Ordering, Roster } from './roster.js';
 import { SynchronizedView } from './synchronized-listener-store.js';
 
 const NOBODY: readonly object[] = [];
+
+/** Hears of a registration, with the number that its class now has. */
+export type AddWatcher = (listenerClass: ListenerClass, size: number, handle: ListenerSubscription) => void;
 
 /**
  * A complete store that leaves its ordering (`order`) and its storage (`createStorage`) to a subclass.
@@ -27,7 +34,10 @@ export abstract class AbstractListenerStore<Options = RegistrationOptions> imple
   readonly #rosters = new Map<ListenerClass, Roster>();
   /** Rosters by the `slot` of their class. It saves most dispatches the hash look-up, a sixth of their time. */
   readonly #recent: Roster[] = [];
-  #changes = new BehaviorSubject<void>(undefined);
+  readonly #changes = new Changes();
+  readonly #addWatchers = new Set<AddWatcher>();
+  readonly #addedToTag = new Warning();
+  readonly #removedNobody = new Warning();
   #view: unknown;
 
   abstract isSequential(): boolean;
@@ -38,8 +48,12 @@ export abstract class AbstractListenerStore<Options = RegistrationOptions> imple
   }
 
   /** Turns the priority given to `add`, if any, into the registration's. The default refuses priorities. */
-  protected priorityOf(requested: number | undefined): number {
-    return requested === undefined ? 0 : reject('priority', 'given to a PriorityListenerStore');
+  protected priorityOf(requested: number | undefined, listenerClass?: ListenerClass): number {
+    if (requested === undefined) return 0;
+    reject(
+      `this store takes no ${parameterFor('priority', listenerClass)}. ` +
+        'Give the provider a PriorityListenerStore, or leave the priority out.',
+    );
   }
 
   /** Puts a copy of one class's registrations in delivery order. It runs at the first read after a change. */
@@ -48,13 +62,12 @@ export abstract class AbstractListenerStore<Options = RegistrationOptions> imple
   }
 
   get<L extends object>(listenerClass: ListenerClass<L>): Observable<L> {
-    return from(this['~list'](checkListenerClass(listenerClass)) as L[]);
+    return from(shown(this['~list'](checkListenerClass(listenerClass))) as L[]);
   }
 
   snapshots<L extends object>(listenerClass: ListenerClass<L>): Observable<readonly L[]> {
     checkListenerClass(listenerClass);
-    const lists = defer(() => this.#changes).pipe(map(() => this['~list'](listenerClass) as L[]));
-    return latest(lists).pipe(map((list) => [...list]));
+    return this.#changes.snapshots(listenerClass, () => this['~list'](listenerClass)) as Observable<readonly L[]>;
   }
 
   add<L extends object>(listener: L & NotListenerClass, options?: Options): ListenerSubscription;
@@ -63,40 +76,16 @@ export abstract class AbstractListenerStore<Options = RegistrationOptions> imple
     listener: NoInfer<L> & Listener,
     options?: Options,
   ): ListenerSubscription;
-  add(listenerClass: object, listener?: unknown, options?: unknown): ListenerSubscription {
-    if (!isListenerClass(listenerClass)) {
-      return (
-        (listenerClass as Declared | undefined)?.['~add']?.(this, listener as never) ??
-        reject('listenerClass', 'given or declared with @ListensTo')
-      );
-    }
-    checkType(listener, 'listener', isFunction(listenerClass) || isFunction(listener) ? 'function' : 'object');
-    const { signal, priority: requested }: PriorityOptions =
-      typeof options === 'number' ? { priority: options } : checkOptions(options as object);
-    const priority = this.priorityOf(requested);
-    if (signal !== undefined && checkType(signal?.aborted, 'signal.aborted', 'boolean')) return new Handle();
-
-    const handle = new Handle((silently) => this.#drop([entry], silently));
-    if (signal) handle.add(fromEvent(signal, 'abort').subscribe(() => handle.unsubscribe()));
-    const roster = this.#rosters.get(listenerClass) ?? {
-      listenerClass,
-      storage: this.createStorage(),
-      byListener: new Map<object, Set<Entry>>(),
-    };
-    const entry: Entry = { listener: listener as object, priority, roster, handle };
-    const key = unwrap(entry.listener);
-    roster.storage.add(entry);
-    roster.byListener.set(key, (roster.byListener.get(key) ?? new Set<Entry>()).add(entry));
-    roster.list = undefined;
-    this.#rosters.set(listenerClass, roster);
-    try {
-      this.#callHook(entry, 'onRegister');
-    } catch (error) {
-      handle.release?.(true);
-      throw error;
-    }
-    this.#changes.next();
-    return handle;
+  add(first: object, second?: unknown, third?: unknown): ListenerSubscription {
+    if (isListenerClass(first)) return this.#register(first, second as object, third);
+    return (
+      (first as Declared | undefined)?.['~add']?.(this, second as never) ??
+      rejectArgument(
+        'the first argument of add',
+        'a listenerClass, an event type, or a listener whose class has @ListensTo',
+        first,
+      )
+    );
   }
 
   remove(listener: object | null | undefined): void;
@@ -105,46 +94,100 @@ export abstract class AbstractListenerStore<Options = RegistrationOptions> imple
     listener: NoInfer<L> | null | undefined,
   ): void;
   remove(...args: unknown[]): void {
-    const listener = unwrap(args.pop() as object);
-    this.#drop(this.#select(args).flatMap((roster) => roster.byListener.get(listener)?.values().next().value ?? []));
+    const listener = args.pop() as object;
+    const entries = this.#select(args).flatMap((roster) => roster.earliestOf(listener) ?? []);
+    if (args.length === 0 && entries.length === 0 && isListenerClass(listener)) {
+      const name = nameOf(listener);
+      this.#removedNobody.once(listener, `remove(${name}) removes nothing. Name a listener, or use clearAll(${name}).`);
+    }
+    this.#drop(entries, 'with hooks');
   }
 
   clearAll(listenerClass?: ListenerClass | null): void;
   clearAll(...args: unknown[]): void {
-    this.#drop(this.#select(args).flatMap((roster) => [...roster.storage] as Entry[]));
+    const entries = this.#select(args).flatMap((roster) => roster.entries());
+    this.#drop(entries, 'with hooks');
   }
 
   close(): void {
-    try {
-      this.clearAll();
-    } finally {
-      const changes = this.#changes;
-      this.#changes = new BehaviorSubject<void>(undefined);
-      changes.complete();
-    }
+    runAll([() => this.clearAll(), () => this.#changes.complete()]);
   }
 
   /** The store's one synchronized view. A subclass with public members of its own overrides this to offer them. */
   synchronizedView(): this & Transactional {
-    return (this.#view ??= new SynchronizedView(this)) as this & Transactional;
+    this.#view ??= new SynchronizedView(this);
+    return this.#view as this & Transactional;
+  }
+
+  /** @internal Keeps Vue from wrapping the store in a proxy, behind which its `#` members would throw. */
+  get [Symbol.toStringTag](): string {
+    return 'ListenerStore';
   }
 
   /** @internal The cached list, which saves a provider a subscription for each event. Nobody edits it. */
   '~list'(listenerClass: ListenerClass): readonly object[] {
     const roster = this.#recent[listenerClass.slot];
-    return (roster?.listenerClass === listenerClass && roster.list) || this.#lookUp(listenerClass);
+    if (roster !== undefined && roster.listenerClass === listenerClass && roster.list !== undefined) return roster.list;
+    return this.#lookUp(listenerClass);
+  }
+
+  /** @internal Where `order` would put a new registration, unless a subclass has an order of its own. */
+  protected '~placing'(): Ordering['place'] {
+    return this.order === AbstractListenerStore.prototype.order ? (ordered) => ordered.length : undefined;
+  }
+
+  /** @internal Tells `watcher` of each registration, until the returned function is called. */
+  '~watchAdds'(watcher: AddWatcher): () => void {
+    this.#addWatchers.add(watcher);
+    return () => this.#addWatchers.delete(watcher);
   }
 
   #lookUp(listenerClass: ListenerClass): readonly object[] {
     const roster = this.#rosters.get(listenerClass);
     if (!roster) return NOBODY;
     this.#recent[listenerClass.slot] = roster;
-    return (roster.list ??= this.order([...roster.storage]).map((entry) => entry.listener));
+    return roster.read();
+  }
+
+  #createRoster(listenerClass: ListenerClass): Roster {
+    const storesInOrder = this.createStorage === AbstractListenerStore.prototype.createStorage;
+    return new Roster(listenerClass, this.createStorage(), {
+      sort: (registrations) => this.order(registrations),
+      place: storesInOrder ? this['~placing']() : undefined,
+    });
+  }
+
+  #register(listenerClass: ListenerClass, listener: object, options: unknown): ListenerSubscription {
+    const { signal, priority: requested, agentFor } = checkAdd(listenerClass, listener, options);
+    const priority = this.priorityOf(requested, listenerClass);
+    if (listenerClass.parents) {
+      this.#addedToTag.once(
+        listenerClass,
+        `a listener of the tagging class ${nameOf(listenerClass)} does not hear the events of its parents. ` +
+          'Register it for each parent, or declare the tag with @ListensTo and call add(listener).',
+      );
+    }
+    if (signal?.aborted) return new Handle();
+
+    const roster = this.#rosters.get(listenerClass) ?? this.#createRoster(listenerClass);
+    const handle = new Handle(() => this.#drop([entry], 'with hooks'));
+    const entry: Entry = { listener, priority, called: agentFor?.(listener) ?? listener, roster, handle };
+    roster.add(entry);
+    this.#rosters.set(listenerClass, roster);
+    try {
+      if (signal) handle.add(fromEvent(signal, 'abort').subscribe(() => handle.unsubscribe()));
+      this.#callHook(entry, 'onRegister');
+    } catch (error) {
+      runAll([() => this.#drop(handle.closed ? [] : [entry], 'without hooks')], [error]);
+    }
+    for (const watcher of this.#addWatchers) watcher(listenerClass, roster.size, handle);
+    this.#changes.announce(listenerClass);
+    return handle;
   }
 
   /** All rosters for no argument, none for a null class, otherwise that class's. */
   #select(args: unknown[]): Roster[] {
-    if (!args.length) return [...this.#rosters.values()];
+    if (args.length === 0) return [...this.#rosters.values()];
     const roster = args[0] != null && this.#rosters.get(checkListenerClass(args[0] as ListenerClass));
     return roster ? [roster] : [];
   }
@@ -153,25 +196,19 @@ export abstract class AbstractListenerStore<Options = RegistrationOptions> imple
     (unwrap(listener) as Listener)[hook]?.({ source: this, listenerClass });
   }
 
-  /** Removes every entry before any of the user's code runs, so hooks find the store in a settled state. */
-  #drop(entries: Entry[], silently?: true): void {
-    for (const entry of entries) {
-      const { roster } = entry;
-      const key = unwrap(entry.listener);
-      const duplicates = roster.byListener.get(key)!;
-      roster.storage.delete(entry);
-      duplicates.delete(entry);
-      if (!duplicates.size) roster.byListener.delete(key);
-      if (!roster.byListener.size) this.#rosters.delete(roster.listenerClass);
-      roster.list = undefined;
-      entry.handle.release = undefined;
-    }
-    runAll([
-      ...entries.flatMap((entry) => [
-        () => entry.handle.unsubscribe(),
-        () => silently || this.#callHook(entry, 'onUnregister'),
-      ]),
-      () => this.#changes.next(),
+  /** Removes every entry before any hook runs, so that hooks find the store in a settled state. */
+  #drop(entries: Entry[], hooks: 'with hooks' | 'without hooks'): void {
+    const removals = entries.map((entry) => () => {
+      const { roster, handle } = entry;
+      handle.spend();
+      if (roster.size === 1) this.#rosters.delete(roster.listenerClass);
+      roster.delete(entry);
+    });
+    const farewells = entries.flatMap((entry) => [
+      () => entry.handle.unsubscribe(),
+      () => hooks === 'with hooks' && this.#callHook(entry, 'onUnregister'),
     ]);
+    const classes = new Set(entries.map(({ roster }) => roster.listenerClass));
+    runAll([...removals, ...farewells, () => classes.forEach((changed) => this.#changes.announce(changed))]);
   }
 }

@@ -26,6 +26,8 @@ export interface RegistrationOptions {
   readonly signal?: AbortSignal | undefined;
   /** This store has no priorities: use a `PriorityListenerStore`. */
   readonly priority?: undefined;
+  /** @internal Makes the agent that providers are to call in the listener's place. */
+  readonly agentFor?: ((listener: object) => object) | undefined;
 }
 
 /** Settings of a registration in a store with priorities. */
@@ -80,9 +82,7 @@ export interface ListenerStore<Options = RegistrationOptions> extends ListenerSo
 }
 
 /** Keeps a listener class from passing for a listener, which would hide a mistake in the argument after it. */
-export interface NotListenerClass {
-  readonly '~listener'?: never;
-}
+export type NotListenerClass = { readonly '~listener'?: never };
 
 /** What `add` of the store `Store` accepts as its last argument. */
 export type OptionsOf<Store extends ListenerStore> = Parameters<Store['add']>[2];

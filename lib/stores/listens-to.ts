@@ -1,7 +1,6 @@
 import { checkListenerClass, type ListenerClass, type ListenerOfAll } from '../events/listener-class.js';
-import { isFunction, reject } from '../support/check.js';
-import { runAll } from '../support/run-all.js';
-import { Handle } from './handle.js';
+import { isFunction, reject, rejectArgument } from '../support/check.js';
+import { addAll } from './handle.js';
 import type { ListenerStore, ListenerSubscription, RegistrationOptions } from './listener-store.js';
 
 /** An object whose class may carry a `@ListensTo` declaration. */
@@ -11,34 +10,15 @@ export interface Declared {
   '~add'?(store: ListenerStore, options?: RegistrationOptions): ListenerSubscription;
 }
 
-const lookThroughTags = (token: ListenerClass): ListenerClass[] =>
-  isFunction(token)
-    ? reject('each of classes', 'a listener class, not an event type')
-    : (token.parents?.flatMap(lookThroughTags) ?? [token]);
+function lookThroughTags(token: ListenerClass): ListenerClass[] {
+  if (isFunction(token)) {
+    rejectArgument('each of the classes of @ListensTo', 'a listener class', token, 'Listen to it with on instead.');
+  }
+  return token.parents?.flatMap(lookThroughTags) ?? [token];
+}
 
 function addToAll(this: Declared, store: ListenerStore, options?: RegistrationOptions): ListenerSubscription {
-  const parts: ListenerSubscription[] = [];
-  const removals = () => parts.map((part) => () => part.unsubscribe());
-  try {
-    for (const token of this['~classes']!()) parts.push(store.add(token, this, options));
-  } catch (error) {
-    runAll([
-      () => {
-        throw error;
-      },
-      ...removals(),
-    ]);
-  }
-  const handle = new Handle(() => runAll(removals()));
-  const closeIfSpent = (): void => {
-    if (parts.some((part) => !part.closed)) return;
-    parts.length = 0;
-    handle.release = undefined;
-    handle.unsubscribe();
-  };
-  for (const part of parts) part.add(closeIfSpent);
-  closeIfSpent();
-  return handle;
+  return addAll(this['~classes']!(), (token) => store.add(token, this, options));
 }
 
 /**
@@ -48,10 +28,13 @@ function addToAll(this: Declared, store: ListenerStore, options?: RegistrationOp
 export function ListensTo<Classes extends readonly ListenerClass[]>(
   ...classes: Classes
 ): <Class extends { readonly prototype: ListenerOfAll<Classes> }>(target: Class, context?: unknown) => Class {
-  if (!classes.length) reject('classes', 'at least one listener class');
-  const declared = classes.flatMap((token) => lookThroughTags(checkListenerClass(token, 'each of classes')));
+  if (classes.length === 0) reject('@ListensTo was given no classes. Name at least one listener class.');
+  const declared = classes.flatMap((token) =>
+    lookThroughTags(checkListenerClass(token, 'each of the classes of @ListensTo')),
+  );
   return (target) => {
-    const prototype: Declared = (isFunction(target) && target.prototype) || reject('target', 'a class');
+    if (!isFunction(target) || !target.prototype) rejectArgument('the target of @ListensTo', 'a class', target);
+    const prototype: Declared = target.prototype;
     const earlier = Object.hasOwn(prototype, '~classes') ? prototype['~classes']!() : [];
     // The superclass is asked on each use, because the call form can declare it after its subclass.
     const inherited = () => (Object.getPrototypeOf(prototype) as Declared | null)?.['~classes']?.() ?? [];

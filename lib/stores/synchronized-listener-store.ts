@@ -1,7 +1,8 @@
-import { BehaviorSubject, type Observable } from 'rxjs';
+import { defer, type Observable, tap } from 'rxjs';
 import type { ListenerClass } from '../events/listener-class.js';
-import { checkType, reject } from '../support/check.js';
-import { latest } from '../support/latest.js';
+import { checkFunction, isFunction, reject, rejectArgument } from '../support/check.js';
+import { type Gate, latest } from '../support/latest.js';
+import type { Snapshots } from './changes.js';
 import type {
   Listener,
   ListenerStore,
@@ -17,24 +18,31 @@ export abstract class AbstractSynchronizedListenerStore<Store extends ListenerSt
 {
   /** The store behind this view. */
   declare protected readonly wrapped: Store;
-  readonly #transactions = new BehaviorSubject(0);
+  /** The updates of the `snapshots` streams that wait for the outermost transaction. */
+  readonly #heldBack = new Set<() => void>();
+  #transactions = 0;
   #reads = 0;
 
+  readonly #gate: Gate = (update) => {
+    if (this.#transactions > 0) this.#heldBack.add(update);
+    return this.#transactions > 0;
+  };
+
+  /** Makes a view of `wrapped`. */
   constructor(wrapped: Store) {
-    checkType(wrapped?.add, 'wrapped.add');
+    if (!isFunction(wrapped?.add)) rejectArgument('wrapped', 'the listener store to wrap', wrapped);
     this.wrapped = wrapped;
   }
 
   /** Runs a change. This view's `snapshots` hold back until the outermost one ends, even by throwing. */
   protected modify<Result>(transaction: () => Result): Result {
-    checkType(transaction, 'transaction');
-    if (this.#reads) reject('modify', 'called outside read');
-    const transactions = this.#transactions;
-    transactions.next(transactions.value + 1);
+    checkFunction(transaction, 'transaction');
+    if (this.#reads > 0) reject('the store cannot be changed inside read. Make the change afterwards, or use modify.');
+    this.#transactions++;
     try {
       return transaction();
     } finally {
-      transactions.next(transactions.value - 1);
+      if (--this.#transactions === 0) this.#release();
     }
   }
 
@@ -57,7 +65,8 @@ export abstract class AbstractSynchronizedListenerStore<Store extends ListenerSt
   }
 
   snapshots<L extends object>(listenerClass: ListenerClass<L>): Observable<readonly L[]> {
-    return this.read(() => latest(this.wrapped.snapshots(listenerClass), this.#transactions));
+    const lists: Snapshots<L> = this.read(() => this.wrapped.snapshots(listenerClass));
+    return lists['~behind']?.(this.#gate) ?? holdBack(lists, this.#gate);
   }
 
   isSequential(): boolean {
@@ -95,7 +104,31 @@ export abstract class AbstractSynchronizedListenerStore<Store extends ListenerSt
   synchronizedView(): this {
     return this;
   }
+
+  /** @internal Keeps Vue from wrapping the view in a proxy, behind which its `#` members would throw. */
+  get [Symbol.toStringTag](): string {
+    return 'ListenerStore';
+  }
+
+  #release(): void {
+    for (const update of this.#heldBack) {
+      this.#heldBack.delete(update);
+      update();
+    }
+  }
 }
 
-/** The view that the built-in stores hand out. It needs nothing that the abstract class lacks. */
-export const SynchronizedView = AbstractSynchronizedListenerStore as unknown as new (wrapped: ListenerStore) => object;
+/** Puts `gate` behind the snapshots of a foreign store. */
+const holdBack = <List>(lists: Observable<List>, gate: Gate): Observable<List> =>
+  defer(() => {
+    let last: List;
+    return latest(lists.pipe(tap((list) => (last = list))), () => last, gate);
+  });
+
+/** The view that the built-in stores hand out. */
+export class SynchronizedView extends AbstractSynchronizedListenerStore {
+  /** Reading through this view adds nothing, so a provider may read the store. */
+  get '~wrapped'(): ListenerStore {
+    return this.wrapped;
+  }
+}

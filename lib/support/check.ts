@@ -1,19 +1,54 @@
-/** Throws a `TypeError` that names `parameter`. */
-export const reject = (parameter: string, expected: string): never => {
-  throw new TypeError(`rx-jeve: ${parameter} must be ${expected}`);
-};
+import { describe, nameOf } from './text.js';
+
+/** The event type or listener class that an argument belongs to. */
+type Subject = { readonly name: string } | undefined;
+
+/** Throws a `TypeError`. `problem` says what was wrong and what to do. */
+export function reject(problem: string): never {
+  throw new TypeError(`rx-jeve: ${problem}`);
+}
+
+/** Throws a `TypeError` for an argument that is not what `parameter` takes. */
+export function rejectArgument(parameter: string, expected: string, value: unknown, advice?: string): never {
+  reject(`${parameter} must be ${expected}, but is ${describe(value)}.${advice ? ` ${advice}` : ''}`);
+}
+
+/** Names a parameter together with the event type or class that it is for. */
+export const parameterFor = (parameter: string, subject: Subject): string =>
+  subject ? `${parameter} for ${nameOf(subject)}` : parameter;
 
 /** Whether `value` can be called. */
 export const isFunction = (value: unknown): value is (...args: never[]) => unknown => typeof value === 'function';
 
-/** Requires a value of a given `typeof`, and not `null`. Returns it. */
-export const checkType = <T>(value: T, parameter: string, type = 'function'): T =>
-  typeof value === type && value !== null ? value : reject(parameter, `of type ${type}`);
+/** Whether `value` is a promise or acts as one. */
+export const isThenable = (value: unknown): value is PromiseLike<unknown> =>
+  isFunction((value as PromiseLike<unknown> | undefined)?.then);
 
-/** The same, but lets `undefined` pass. */
-export const checkOptional = <T>(value: T, parameter: string, type?: string): T =>
-  value === undefined ? value : checkType(value, parameter, type);
+/** Requires a function, and returns it. */
+export function checkFunction<T>(value: T, parameter: string, subject?: Subject): T {
+  return isFunction(value) ? value : rejectArgument(parameterFor(parameter, subject), 'a function', value);
+}
+
+/** Requires a string, and returns it. */
+export function checkString<T>(value: T, parameter: string): T {
+  return typeof value === 'string' ? value : rejectArgument(parameter, 'a string', value);
+}
+
+/** Requires a boolean or `undefined`, and returns it. */
+export function checkFlag(value: boolean | undefined, parameter: string, subject?: Subject): boolean | undefined {
+  if (value === undefined || typeof value === 'boolean') return value;
+  rejectArgument(parameterFor(parameter, subject), 'true or false', value);
+}
 
 /** Requires an options object or `undefined`, and returns an object either way. */
-export const checkOptions = <Options extends object>(options: Options | undefined): Options =>
-  checkOptional(options, 'options', 'object') ?? ({} as Options);
+export function checkOptions<Options extends object>(options: Options | undefined, subject?: Subject): Options {
+  if (options === undefined) return {} as Options;
+  if (typeof options === 'object' && options !== null) return options;
+  rejectArgument(parameterFor('options', subject), 'an object or left out', options);
+}
+
+/** Requires a whole number from 1 up, or `Infinity`, and returns it. */
+export function checkLimit(limit: number, parameter: string): number {
+  if (limit > 0 && Math.floor(limit) === limit) return limit;
+  rejectArgument(parameter, 'a whole number from 1 up, or Infinity', limit);
+}

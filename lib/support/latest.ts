@@ -1,32 +1,43 @@
-import { type BehaviorSubject, Observable } from 'rxjs';
+import { Observable } from 'rxjs';
+
+/** Returns true if an update must wait, and then calls `update` when it need wait no longer. */
+export type Gate = (update: () => void) => boolean;
 
 /**
- * Passes on each new state without ever re-entering the subscriber: a state that arrives while it runs, or while
- * `holds` is above zero, waits and may be replaced by a newer one. So the last state it sees is the true one.
+ * Emits what `read` returns whenever `changes` signals that it may differ. It never re-enters a subscriber: a change
+ * made while that runs, or while `gate` is shut, waits and may be overtaken. So the last state seen is the true one,
+ * and a state that nobody will see is never read.
  */
-export const latest = <State>(states: Observable<State>, holds?: BehaviorSubject<number>): Observable<State> =>
-  new Observable((subscriber) => {
-    let state: State;
-    let seen: State;
-    let emitting: boolean;
-    let ended: boolean;
-    const catchUp = (): void => {
-      if (emitting || holds?.value) return;
+export function latest<State>(changes: Observable<unknown>, read: () => State, gate?: Gate): Observable<State> {
+  return new Observable((subscriber) => {
+    let current = read;
+    let seen: State | undefined;
+    let emitting = false;
+    let ended = false;
+
+    function update(): void {
+      if (emitting || gate?.(update)) return;
       emitting = true;
-      while (seen !== state) subscriber.next((seen = state));
-      emitting = false;
-      if (ended) subscriber.complete();
-    };
-    subscriber.add(holds?.subscribe(catchUp));
-    return states.subscribe({
-      next(next) {
-        state = next;
-        catchUp();
-      },
-      error: (error) => subscriber.error(error),
-      complete() {
-        ended = true;
-        catchUp();
-      },
-    });
+      try {
+        for (let state = current(); state !== seen && !subscriber.closed; state = current()) {
+          seen = state;
+          subscriber.next(state);
+        }
+        if (ended) subscriber.complete();
+      } catch (error) {
+        subscriber.error(error);
+      } finally {
+        emitting = false;
+      }
+    }
+
+    function end(): void {
+      const last = read();
+      current = () => last;
+      ended = true;
+      update();
+    }
+
+    return changes.subscribe({ next: update, error: (error) => subscriber.error(error), complete: end });
   });
+}

@@ -1,6 +1,5 @@
 /** Runs every step, whatever the others throw. Then throws the one error, or an `AggregateError` of several. */
-export const runAll = (steps: (() => unknown)[]): void => {
-  const errors: unknown[] = [];
+export function runAll(steps: (() => unknown)[], errors: unknown[] = []): void {
   for (const step of steps) {
     try {
       step();
@@ -8,5 +7,6 @@ export const runAll = (steps: (() => unknown)[]): void => {
       errors.push(error);
     }
   }
-  if (errors.length) throw errors.length > 1 ? new AggregateError(errors) : errors[0];
-};
+  if (errors.length === 1) throw errors[0];
+  if (errors.length > 1) throw new AggregateError(errors, 'rx-jeve: several hooks failed. See `errors` for each.');
+}

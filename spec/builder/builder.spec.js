@@ -94,7 +94,8 @@ describe('the core entry', () => {
   it('exports these names for good, and no others', () => {
     const names = `AbortionException AbstractEventProvider AbstractListenerStore AbstractSynchronizedListenerStore BusEvent
       DefaultListenerStore DispatchLimitError EventProvider ListensTo ParallelEventProvider PriorityListenerStore
-      ScheduledEventProvider SequentialEvent SynchronousEventProvider eventType listenerClass taggingClass`;
+      ScheduledEventProvider SequentialEvent SynchronousEventProvider eventType listenerClass taggingClass
+      ExceptionCallbacks eventGroup link payload`;
     expect(Object.keys(core)).to.have.members(names.match(/\w+/g));
   });
 });

@@ -78,8 +78,8 @@ onEveryProvider('failures', (create) => {
     [new UserAdded(), ping()].forEach((event) => events.dispatch(event));
     await events.whenIdle();
     expect(takeLogged()).to.deep.equal([
-      ['rx-jeve: Users.added failed', 'one'],
-      ['rx-jeve: ping.listener failed', 'two'],
+      ['rx-jeve: listener (anonymous) failed on Users.added:', 'one'],
+      ['rx-jeve: listener (anonymous) failed on ping:', 'two'],
     ]);
   });
 

@@ -3,6 +3,8 @@ import { DispatchLimitError } from 'rx-jeve';
 import { payloadOf, ping, pong, range, record, rejectionOf, sleep, throwing, thrownBy } from '../support/fixtures.js';
 import { onEveryProvider } from '../support/providers.js';
 
+const firstSentence = ({ message }) => message.split('. ')[0];
+
 const LIMITS = { maxCascadeDepth: 9, maxCascadeSize: 10 };
 
 onEveryProvider('a cascade', (create, kind) => {
@@ -44,7 +46,7 @@ onEveryProvider('a cascade', (create, kind) => {
           const reports = errors.filter((error) => error !== 'fuel');
           expect([delivered.length, reports.length]).to.deep.equal([10 * round, round]);
           expect(reports[0]).to.be.instanceOf(DispatchLimitError).and.instanceOf(RangeError);
-          expect(reports[0].message).to.equal(`dispatch of ping exceeds ${option} (${LIMITS[option]})`);
+          expect(reports[0].message).to.include(`the cycle ping → ping exceeds ${option} (${LIMITS[option]})`);
         }
         await sleep(0);
       });
@@ -100,9 +102,9 @@ onEveryProvider(
       });
       events.dispatch(ping());
       await events.whenIdle();
-      expect([log.length, errors.map(({ message }) => message)]).to.deep.equal([
+      expect([log.length, errors.map(firstSentence)]).to.deep.equal([
         accepted,
-        ['dispatch of ping exceeds maxPending (20)'],
+        ['the cycle ping → ping exceeds maxPending (20)'],
       ]);
     });
 
@@ -133,7 +135,7 @@ onEveryProvider(
         await events.whenIdle();
       }
       expect(log).to.deep.equal([...range(10).reverse(), ...Array(4).fill('pong')]);
-      expect(errors.map(({ message }) => message)).to.deep.equal(['dispatch of pong exceeds maxCascadeDepth (3)']);
+      expect(errors.map(firstSentence)).to.deep.equal(['the cycle pong → pong exceeds maxCascadeDepth (3)']);
     });
   },
   (kind) => !kind.nests,

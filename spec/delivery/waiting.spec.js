@@ -93,7 +93,9 @@ onEveryProvider('dispatch$', (create, kind) => {
     subscription.unsubscribe();
     gate.reject(abortion);
     await events.whenIdle();
-    expect(takeLogged()).to.deep.equal([['rx-jeve: dispatch of ping aborted', abortion]]);
+    expect(takeLogged()).to.deep.equal([
+      ['rx-jeve: dispatch of ping was aborted, and no caller was there to catch it:', abortion],
+    ]);
   });
 
   it('holds up no other event, so a listener may await a dispatch of its own', async () => {

@@ -140,7 +140,7 @@ onEveryProvider('dispatch', (create, kind) => {
     complaints.push(...takeLogged().map(([, error]) => error));
     expect(complaints.map(String)).to.deep.equal([
       'Error: broken',
-      'TypeError: rx-jeve: store.get must be synchronous',
+      'TypeError: rx-jeve: store.get(ping) did not complete. It must be synchronous, as from(listeners) is.',
     ]);
     sinon.assert.calledOnce(handler);
   });

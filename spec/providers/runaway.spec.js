@@ -27,7 +27,7 @@ describe('a runaway cycle in a 512 MB heap', function () {
       const args = ['--max-old-space-size=512', program, step, branches, through];
       const { stdout, stderr } = await promisify(execFile)(process.execPath, args);
       expect(JSON.parse(stdout)).to.deep.equal({
-        reports: [`dispatch of loop exceeds ${limit}`],
+        reports: [`the cycle loop → loop exceeds ${limit}. Make one of its listeners stop dispatching.`],
         worksAfterwards: true,
       });
       expect(stderr).to.equal('');

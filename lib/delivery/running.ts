@@ -1,0 +1,49 @@
+import type { Observer } from 'rxjs';
+import type { BusEvent } from '../events/bus-event.js';
+import type { Target } from '../events/dispatcher.js';
+import type { Delivery } from './delivery.js';
+import type { Engine } from './engine.js';
+
+/** A delivery whose listeners are on the call stack. */
+export interface Frame {
+  readonly engine: Engine;
+  readonly event: BusEvent;
+  readonly target: Target;
+  /** The frame that this one runs inside, of any provider. */
+  readonly outer: Frame | undefined;
+  /** The synchronous provider's short cut starts without one. `deliveryOf` then makes it. */
+  delivery: Delivery | undefined;
+  /** Whether the code that runs now is an RxJS subscriber, from which nothing that is thrown comes back. */
+  inSubscriber: boolean;
+}
+
+/**
+ * The innermost frame. Whoever sets it restores it in a `finally`, by a plain assignment: a call there could fail on
+ * a full stack.
+ */
+export const running: { top: Frame | undefined } = { top: undefined };
+
+/** The record of a frame's delivery. */
+export function deliveryOf(frame: Frame): Delivery {
+  frame.delivery ??= frame.engine.recordOf(frame.event, frame.target);
+  return frame.delivery;
+}
+
+/** The innermost frame of `engine`, or of an engine that is `related` to it. */
+export function frameOf(engine: Engine, related?: (other: Engine) => boolean): Frame | undefined {
+  let frame = running.top;
+  while (frame !== undefined && frame.engine !== engine && !related?.(frame.engine)) frame = frame.outer;
+  return frame;
+}
+
+/** Hands `value` to a subscriber. */
+export function emit<T>(observer: Observer<T>, value: T): void {
+  const frame = running.top;
+  if (frame === undefined || frame.inSubscriber) return observer.next(value);
+  frame.inSubscriber = true;
+  try {
+    observer.next(value);
+  } finally {
+    frame.inSubscriber = false;
+  }
+}

@@ -1,0 +1,48 @@
+import type { ListenerClass } from '../events/listener-class.js';
+import { nameOf } from '../support/text.js';
+
+/** Bounds the memory and the search for a program that makes new types as it goes. */
+const MAX_LENGTH = 64;
+
+/** The classes that led to an event, with loops cut out, so that an endless cycle needs no more memory than a lap. */
+export class Trail {
+  readonly #listenerClass: ListenerClass;
+  readonly #before: Trail | undefined;
+  readonly #length: number;
+  #laps = 0;
+  /** Where the last lap came back from. */
+  #lapEnd: Trail | undefined;
+
+  constructor(listenerClass: ListenerClass, before?: Trail) {
+    this.#listenerClass = listenerClass;
+    this.#before = before;
+    this.#length = before ? before.#length + 1 : 1;
+  }
+
+  /** How often the trail has come back to this class. */
+  get laps(): number {
+    return this.#laps;
+  }
+
+  /** The trail of an event of `listenerClass` that this one causes. */
+  to(listenerClass: ListenerClass): Trail {
+    const earlier = Trail.#find(this, listenerClass);
+    if (!earlier) return new Trail(listenerClass, this.#length < MAX_LENGTH ? this : undefined);
+    earlier.#laps++;
+    earlier.#lapEnd = this;
+    return earlier;
+  }
+
+  /** The last lap, as in `ping → pong → ping`. */
+  describeLap(): string {
+    const own = nameOf(this.#listenerClass);
+    const between: string[] = [];
+    for (let step = this.#lapEnd; step && step !== this; step = step.#before) between.push(nameOf(step.#listenerClass));
+    return [own, ...between.reverse(), own].join(' → ');
+  }
+
+  static #find(trail: Trail | undefined, listenerClass: ListenerClass): Trail | undefined {
+    while (trail && trail.#listenerClass !== listenerClass) trail = trail.#before;
+    return trail;
+  }
+}

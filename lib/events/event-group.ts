@@ -1,0 +1,58 @@
+import { checkString, parameterFor, rejectArgument } from '../support/check.js';
+import {
+  checkTypeOptions,
+  eventType,
+  type EventType,
+  type EventTypeOptions,
+  type SchemaOptions,
+  type TypeOptions,
+} from './event-type.js';
+
+/** A member of a group, as `payload` describes it. */
+export interface PayloadDescription<T> {
+  /** The options of its event type. They also carry `T` for the compiler. */
+  readonly '~options': TypeOptions<T>;
+}
+
+/** One event type for each of `Members`, named `Name/member`. */
+export type EventGroup<Name extends string, Members> = {
+  readonly [Member in keyof Members & (string | number)]: Members[Member] extends PayloadDescription<infer T>
+    ? EventType<T, `${Name}/${Member}`>
+    : never;
+} & {
+  /** Tells a group from other objects, and leaves every name free for its members. */
+  readonly [Symbol.toStringTag]: 'EventGroup';
+};
+
+/** Describes a member of an `eventGroup` whose payload has the type that `schema` puts out. */
+export function payload<T>(options: SchemaOptions<T>): PayloadDescription<T>;
+/** Describes a member of an `eventGroup`. It takes the options of `eventType`. */
+export function payload<T = void>(options?: EventTypeOptions): PayloadDescription<T>;
+export function payload<T>(options?: TypeOptions<T>): PayloadDescription<T> {
+  return { '~options': checkTypeOptions(options) };
+}
+
+/**
+ * Declares related event types together. The group is a selection of them all.
+ *
+ * @example
+ * const cart = eventGroup('cart', { added: payload<Item>(), cleared: payload() });
+ * events.dispatch(cart.added(tea));
+ */
+export function eventGroup<Name extends string, Members extends Record<keyof Members, { readonly '~options': object }>>(
+  name: Name,
+  members: Members,
+): EventGroup<Name, Members> {
+  checkString(name, 'the name of an event group');
+  if (typeof members !== 'object' || members === null || Array.isArray(members)) {
+    rejectArgument(parameterFor('members', { name }), 'an object such as { added: payload() }', members);
+  }
+  const types = Object.entries<PayloadDescription<unknown> | undefined>(members).map(([member, description]) => {
+    const type = { name: `${name}/${member}` };
+    const options = description?.['~options'];
+    if (!options) rejectArgument(parameterFor('the member', type), 'what payload() returns', description);
+    return [member, eventType(type.name, options)] as const;
+  });
+  const group = Object.defineProperty(Object.fromEntries(types), Symbol.toStringTag, { value: 'EventGroup' });
+  return group as EventGroup<Name, Members>;
+}

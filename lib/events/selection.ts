@@ -1,0 +1,53 @@
+import { isFunction, rejectArgument } from '../support/check.js';
+import { nameOf, printable } from '../support/text.js';
+import type { BusEvent } from './bus-event.js';
+import type { EventType } from './event-type.js';
+import { isListenerClass, type ListenerClass } from './listener-class.js';
+
+/** An event type of whatever payload. */
+type SomeType = ListenerClass & ((payload: never) => BusEvent);
+
+/** A group of whatever members. */
+type SomeGroup = { readonly [Symbol.toStringTag]: 'EventGroup' };
+
+/** An event type, a group, or a list of either. */
+export type EventSelection = SomeType | SomeGroup | readonly (SomeType | SomeGroup)[];
+
+type EventOfType<Type> = Type extends (payload: never) => infer Event ? Event : never;
+
+type EventOfPart<Part> = Part extends SomeGroup ? EventOfType<Part[keyof Part]> : EventOfType<Part>;
+
+/** The union of the events that `Selection` stands for. */
+export type SelectedEvent<Selection> = Selection extends readonly (infer Part)[]
+  ? EventOfPart<Part>
+  : EventOfPart<Selection>;
+
+/** Whether `value` is a group of either build. */
+const isGroup = (value: unknown): boolean => (value as SomeGroup | undefined)?.[Symbol.toStringTag] === 'EventGroup';
+
+/** Whether `value` is an event type, as opposed to a listener class with methods. */
+export const isEventType = (value: unknown): value is EventType<unknown> => isFunction(value) && isListenerClass(value);
+
+/** Whether `value` is meant as a selection. The items of a list are not checked. */
+export const isSelection = (value: unknown): boolean => isEventType(value) || isGroup(value) || Array.isArray(value);
+
+/**
+ * Checks a selection, and returns its distinct types in order.
+ *
+ * @param adviceForClass - What to do instead of passing a listener class.
+ */
+export function typesOf(
+  selection: unknown,
+  parameter: string,
+  adviceForClass: (name: string) => string,
+): EventType<unknown>[] {
+  const types = (Array.isArray(selection) ? (selection as unknown[]) : [selection]).flatMap((part) => {
+    if (isEventType(part)) return [part];
+    if (isGroup(part)) return Object.values(part as Record<string, EventType<unknown>>);
+    const advice = isListenerClass(part)
+      ? adviceForClass(nameOf(part))
+      : `Declare one with eventType('${typeof part === 'string' ? printable(part) : 'name'}'), and pass that.`;
+    return rejectArgument(parameter, 'an event type, a group or a list of them', part, advice);
+  });
+  return [...new Set(types)];
+}

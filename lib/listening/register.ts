@@ -1,0 +1,51 @@
+import type { Engine } from '../delivery/engine.js';
+import { within } from '../delivery/plugins.js';
+import type { BusEvent } from '../events/bus-event.js';
+import type { ListenerClass } from '../events/listener-class.js';
+import { callHandler } from '../events/payload-event.js';
+import { addAll, Handle } from '../stores/handle.js';
+import type { ListenerStore, ListenerSubscription, RegistrationOptions } from '../stores/listener-store.js';
+import { isFunction, reject } from '../support/check.js';
+import { nameOf } from '../support/text.js';
+
+/** What `on` and `observe` call with each event. */
+export type Handler = (event: BusEvent) => unknown;
+
+/** Requires a provider whose source is a store. */
+export function checkStore({ source }: Engine, type: ListenerClass): void {
+  if (isFunction((source as ListenerStore).add)) return;
+  reject(
+    `cannot listen to ${nameOf(type)}: this provider's source is no store, as it has no add. Register with the source.`,
+  );
+}
+
+/**
+ * Registers `listener` for each of `types`, and then gives it the events to replay, oldest first.
+ *
+ * @param onAdded - Gets the handle, and that of each type, before any replay.
+ */
+export function register(
+  engine: Engine,
+  types: readonly ListenerClass[],
+  listener: object,
+  options: RegistrationOptions,
+  onAdded: (handle: ListenerSubscription, parts: ReadonlyMap<ListenerClass, ListenerSubscription>) => void,
+): ListenerSubscription {
+  const replays = types.flatMap((type) => engine.replays.latest(type) ?? []).sort((a, b) => a.order - b.order);
+  const parts = new Map<ListenerClass, ListenerSubscription>();
+  const handle = addAll(types, (type) => {
+    const part = engine.closed ? new Handle() : (engine.source as ListenerStore).add(type, listener, options);
+    parts.set(type, part);
+    return part;
+  });
+  onAdded(handle, parts);
+
+  for (const kept of replays) {
+    const { event } = kept;
+    // If the event to replay has changed meanwhile, the listener has already had the newer one.
+    if (parts.get(event.listenerClass)!.closed || kept !== engine.replays.latest(event.listenerClass)) continue;
+    const called = options.agentFor?.(listener) ?? listener;
+    within(engine.plugins.aroundDispatch, () => engine.prepare(event, callHandler).replayTo(called));
+  }
+  return handle;
+}
