@@ -20,15 +20,15 @@ import { NAMES } from './workload.js';
 const STEPS = { queue: 'useQueueProvider', asap: 'useAsapProvider' };
 const SCHEDULERS = { queue: queueScheduler, asap: asapScheduler };
 
-function createProvider({ timing }, Store = DefaultListenerStore) {
+function createProvider({ timing }, Store = DefaultListenerStore, keepContext = true) {
   const choice = EventProvider.configure().store(new Store());
-  return choice[STEPS[timing] ?? 'useSynchronousProvider']().create();
+  return choice[STEPS[timing] ?? 'useSynchronousProvider']().keepContext(keepContext).create();
 }
 
 const withEventTypes =
-  ({ Store, observe, objects } = {}) =>
+  ({ Store, observe, objects, keepContext } = {}) =>
   (each, scenario) => {
-    const events = createProvider(scenario, Store);
+    const events = createProvider(scenario, Store, keepContext);
     const types = NAMES.map((name) => eventType(name));
     each(objects ? 'payload.value' : 'payload', (index, listener) =>
       observe ? events.observe(types[index]).subscribe(listener) : events.on(types[index], listener),
@@ -83,6 +83,7 @@ export const CONTENDERS = {
   'rx-jeve, priority store': withEventTypes({ Store: PriorityListenerStore }),
   'rx-jeve, object payload': withEventTypes({ objects: true }),
   'rx-jeve, observe': withEventTypes({ observe: true }),
+  'rx-jeve, keepContext: false': withEventTypes({ keepContext: false }),
   Subject: withSubjects,
   'Subject + observeOn': withSubjects,
   eventemitter3: withEmitter(() => new EventEmitter3()),

@@ -28,9 +28,9 @@ const chosen = (cases) => cases.filter(({ title }) => title.includes(options.onl
 const scenarios = chosen(SCENARIOS).map((scenario) => ({ ...scenario, times: {} }));
 for (let round = 1; round <= rounds; round++) {
   console.error(`round ${round} of ${rounds}`);
-  for (const { title, ours, peers, times } of scenarios) {
+  for (const { title, script = 'time-dispatch.js', ours, peers, times } of scenarios) {
     for (const name of [...ours, ...peers]) {
-      times[name] = Math.min(times[name] ?? Infinity, inProcess([], 'time-dispatch.js', title, name));
+      times[name] = Math.min(times[name] ?? Infinity, inProcess([], script, title, name));
     }
   }
 }

@@ -17,7 +17,16 @@ const awaited = { timing: 'awaited', listeners: 10, ours: ['rx-jeve'], peers: ['
 export const SCENARIOS = [
   ...withListeners('Synchronous', 'synchronous', [...OURS, ...VARIANTS], ['Subject', ...EMITTERS]),
   ...withListeners('Queue', 'queue', OURS, ['Subject + observeOn']),
-  ...withListeners('Asap burst', 'asap', OURS, ['Subject + observeOn']),
+  ...withListeners('Asap burst', 'asap', [...OURS, 'rx-jeve, keepContext: false'], ['Subject + observeOn']),
   { ...awaited, title: 'Awaited, 10 listeners' },
   { ...awaited, title: 'Awaited, 10 async listeners', asynchronous: true },
+  {
+    title: 'An application’s mix',
+    script: 'time-application.js',
+    ours: ['rx-jeve'],
+    peers: ['Subject', 'eventemitter3', 'mitt'],
+  },
+  ...withListeners('Angular, zoneless', 'synchronous', ['rx-jeve, listen'], ['Subject', 'Subject + markForCheck']).map(
+    (scenario) => ({ ...scenario, script: 'time-listen.js' }),
+  ),
 ];

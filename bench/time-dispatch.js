@@ -1,7 +1,7 @@
-// Usage: time-dispatch.js <scenario title> <contender>. Prints the median nanoseconds for one dispatch.
-import { measure } from 'mitata';
+// Usage: time-dispatch.js <scenario title> <contender>. Prints the nanoseconds for one dispatch.
 import { CONTENDERS } from './contenders.js';
 import { SCENARIOS } from './scenarios.js';
+import { timeOf } from './timing.js';
 import { BATCH, checkArrivals, createListener, NAMES } from './workload.js';
 
 const [title, contender] = process.argv.slice(2);
@@ -33,14 +33,6 @@ const BATCHES = {
   },
 };
 
-/** Runs for some time. Calls are counted each time, so none is left to arrive after the clock has stopped. */
-async function run(milliseconds) {
-  const options = { min_cpu_time: milliseconds * 1e6, min_samples: 5, batch_threshold: 0, gc: false };
-  const { p50 } = await measure(BATCHES[scenario.timing] ?? sendBatch, options);
-  checkArrivals(batches, scenario.listeners);
-  batches = 0;
-  return p50 / BATCH;
-}
-
-await run(150);
-console.log(await run(250));
+const nanoseconds = await timeOf(BATCHES[scenario.timing] ?? sendBatch);
+checkArrivals(batches, scenario.listeners);
+console.log(nanoseconds / BATCH);

@@ -21,7 +21,10 @@ export function createListener(path, asynchronous) {
   return new Function('tally', `return ${source}`)(tally);
 }
 
-/** Throws unless each of `listeners` got each value of each of `batches`, and then starts a new count. */
+/** How many calls the listeners have had, and the sum of their values. */
+export const takeTally = () => ({ ...tally });
+
+/** Throws unless each of `listeners` got each value of each of `batches`. */
 export function checkArrivals(batches, listeners) {
   const expected = {
     calls: batches * BATCH * listeners,
@@ -30,5 +33,4 @@ export function checkArrivals(batches, listeners) {
   if (tally.calls !== expected.calls || tally.sum !== expected.sum) {
     throw new Error(`calls were lost: expected ${JSON.stringify(expected)}, got ${JSON.stringify(tally)}`);
   }
-  tally.calls = tally.sum = 0;
 }

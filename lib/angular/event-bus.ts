@@ -1,4 +1,4 @@
-import { DestroyRef, ErrorHandler, inject, Injector, untracked } from '@angular/core';
+import { DestroyRef, ErrorHandler, inject, Injector, NgZone, untracked } from '@angular/core';
 import type { Observable, SchedulerLike } from 'rxjs';
 import { type Plugin, type Scope, within } from '../delivery/plugins.js';
 import { engineOf } from '../delivery/seam.js';
@@ -56,19 +56,25 @@ export function injectEventBus(options: EventBusOptions): Bus {
 function injectPlugin(busy$: Observable<boolean>): Plugin {
   const refresher = refresherOf(inject(Injector));
   const zone = injectZoneDoors(refresher);
-  const stability = new Stability(busy$, refresher, zone !== undefined);
+  const stability = new Stability(busy$, refresher);
   const errorHandler = injectLazily(ErrorHandler);
-  // Outside the zone, the timers and promises of quiet work cause no change detection.
-  const aroundDispatch: Scope = zone
-    ? (work) => (refresher.isQuiet ? zone.leave(() => untracked(work)) : untracked(work))
-    : untracked;
+  const aroundDispatch: Scope = (work) => {
+    refresher.noteDispatch();
+    // Outside the zone, the timers and promises of quiet work cause no change detection.
+    return zone && refresher.isQuiet ? zone.leave(() => untracked(work)) : untracked(work);
+  };
 
   return {
     aroundDispatch,
     capture() {
       stability.hold();
       const inRound = refresher.capture();
-      return (work) => inRound(() => aroundDispatch(work));
+      return (work) =>
+        inRound(() => {
+          // zone.js detects changes after the task that this runs in.
+          if (zone && !refresher.isQuiet && NgZone.isInAngularZone()) refresher.expectCheck();
+          return aroundDispatch(work);
+        });
     },
     ...(zone && { aroundListener: zone.enter }),
     aroundSubscriber: (work) => untracked(() => within(zone?.enter, work)),

@@ -3,7 +3,7 @@ import { isObservable, Subscription, tap } from 'rxjs';
 import { call } from '../delivery/invocation.js';
 import { follow, isWork } from '../delivery/work.js';
 import type { Target } from '../events/dispatcher.js';
-import { standIn } from '../events/stand-in.js';
+import { forRetry, standIn } from '../events/stand-in.js';
 import type { BusEvent, EffectHandler } from '../index.js';
 import { isThenable } from '../support/check.js';
 import { type Markable, type Refresher, refresherOf } from './refresher.js';
@@ -51,7 +51,7 @@ export class Host implements Markable {
   }
 
   markForCheck(): void {
-    if (!this.isGone) this.view?.markForCheck();
+    if (!this.lifetime.closed) this.view?.markForCheck();
   }
 
   /** Makes what providers call in place of `listener`: it spares a host that is gone, and marks the view. */
@@ -66,7 +66,12 @@ export class Host implements Markable {
         this.#mark();
       }
     };
-    return standIn(agent, { listener, notify: agent, hears: () => !this.isGone });
+    return standIn(agent, {
+      listener,
+      notify: agent,
+      hears: () => !this.isGone,
+      forRetry: () => this.agentFor(forRetry(listener)),
+    });
   };
 
   /** Wraps a handler that does work, so that the view is also marked when that starts late, and at each value. */

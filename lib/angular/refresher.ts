@@ -1,8 +1,18 @@
-import { DestroyRef, effect, inject, InjectionToken, Injector, NgZone, signal } from '@angular/core';
+import {
+  DestroyRef,
+  effect,
+  type EffectRef,
+  inject,
+  InjectionToken,
+  Injector,
+  NgZone,
+  signal,
+  untracked,
+} from '@angular/core';
 import type { Scope } from '../delivery/plugins.js';
 
 /** How many change detections in a row may be caused by what the one before them dispatched. */
-const MAX_ROUNDS = 5;
+const MAX_ROUNDS = 8;
 
 /** A view that can be marked for check. */
 export interface Markable {
@@ -21,14 +31,17 @@ export interface Markable {
 export class Refresher {
   readonly #asked = signal(0);
   #injector: Injector | undefined;
-  #watching = false;
+  #watch: EffectRef | undefined;
   /** The round of the change detection that is running, if we asked for it. Otherwise 0. */
   #checkRound = 0;
+  /** The round of the latest dispatch since a counted change detection last began. */
+  #dispatchRound = 0;
   /** The round of the late work that is running, if any. */
   #workRound: number | undefined;
   /** The lowest round that has asked for the next change detection. */
   #askedIn = Infinity;
-  #scheduled = false;
+  /** The lowest round that the pending microtask is for. */
+  #followUpIn = Infinity;
   #views: Markable[] = [];
 
   /** @param injector - The application's. Without one there is no change detection to watch. */
@@ -44,6 +57,10 @@ export class Refresher {
 
   get isQuiet(): boolean {
     return this.round >= MAX_ROUNDS;
+  }
+
+  noteDispatch(): void {
+    if (this.#workRound === undefined) this.#dispatchRound = this.#checkRound;
   }
 
   /** A scope in which later work has the round of the code that is running now. */
@@ -62,44 +79,57 @@ export class Refresher {
 
   /** Marks `view` now, and again in a microtask. */
   mark(view: Markable): void {
-    // Inside a change detection, a mark causes no other.
-    if (!this.isQuiet || this.#checkRound > 0) view.markForCheck();
-    if (this.isQuiet) return;
-    if (!view.awaitsMark) this.#views.push(view);
-    view.awaitsMark = true;
-    this.expectCheck();
+    const { round } = this;
+    if (round < MAX_ROUNDS) {
+      // First, so that the change detection which the mark schedules is counted.
+      this.expectCheck(round);
+      if (!view.awaitsMark) this.#views.push(view);
+      view.awaitsMark = true;
+      view.markForCheck();
+    } else if (this.#workRound === undefined) {
+      // It is inside the change detection that dispatched, where a mark causes no other.
+      view.markForCheck();
+    }
   }
 
   /** Notes that code of the given round is about to cause a change detection. */
   expectCheck(round = this.round): void {
-    if (round < this.#askedIn) this.#askedIn = round;
-    if (this.#scheduled) return;
-    this.#scheduled = true;
-    void Promise.resolve().then(() => this.#followUp());
+    // Inside a change detection, asking would only make that one run the effect again.
+    if (round < this.#askedIn && this.#checkRound === 0) this.#ask(round);
+    if (round >= this.#followUpIn) return;
+    if (this.#followUpIn === Infinity) void Promise.resolve().then(() => this.#followUp());
+    this.#followUpIn = round;
   }
 
   #followUp(): void {
-    this.#scheduled = false;
+    const round = this.#followUpIn;
+    this.#followUpIn = Infinity;
+    if (round < this.#askedIn) this.#ask(round);
     for (const view of this.#views.splice(0)) {
       view.awaitsMark = false;
       view.markForCheck();
     }
-    if (!this.#injector || this.#askedIn === Infinity) return;
-    this.#asked.update((count) => count + 1);
-    if (!this.#watching) this.#watch(this.#injector);
   }
 
-  /** A root effect runs as a change detection begins, on the server too. A microtask from it runs when that is over. */
-  #watch(injector: Injector): void {
-    this.#watching = true;
-    const zone = injector.get(NgZone);
-    const begin = (): void => {
-      this.#asked();
-      this.#checkRound = this.#askedIn + 1;
-      this.#askedIn = Infinity;
-      zone.runOutsideAngular(() => void Promise.resolve().then(() => (this.#checkRound = 0)));
-    };
-    effect(begin, { injector });
+  /** Has the next change detection counted. A root effect runs as that begins, on the server too. */
+  #ask(round: number): void {
+    const injector = this.#injector;
+    this.#askedIn = round;
+    if (!injector) return;
+    untracked(() => {
+      this.#asked.update((count) => count + 1);
+      this.#watch ??= effect(() => this.#beginCheck(injector.get(NgZone)), { injector });
+    });
+  }
+
+  #beginCheck(zone: NgZone): void {
+    this.#asked();
+    // Work of an early round can end late. That does not take the count back while change detections still dispatch.
+    this.#checkRound = Math.max(this.#askedIn, this.#dispatchRound) + 1;
+    this.#dispatchRound = 0;
+    this.#askedIn = Infinity;
+    // Change detection is synchronous, so it is over by then.
+    zone.runOutsideAngular(() => void Promise.resolve().then(() => (this.#checkRound = 0)));
   }
 }
 

@@ -116,9 +116,13 @@ export class Cascade {
     if (!this.#reported?.has(refusal)) this.#unreported.add(refusal);
   }
 
+  get owesReport(): boolean {
+    return this.#unreported !== undefined && this.#unreported.size > 0;
+  }
+
   /** The refusals that the callback has yet to hear of. */
-  get unreported(): ReadonlySet<Error> | undefined {
-    return this.#unreported;
+  unreported(): Error[] {
+    return [...(this.#unreported ?? [])];
   }
 
   /** Notes a failure. Returns whether to report it: a refusal is thrown at many dispatches, and reported once. */

@@ -1,19 +1,19 @@
 import { isAbortion } from '../events/abortion-exception.js';
 import type { BusEvent } from '../events/bus-event.js';
 import type { ExceptionCallback, Target } from '../events/dispatcher.js';
-import { isThenable } from '../support/check.js';
+import { isObject, isThenable } from '../support/check.js';
 import { log } from '../support/log.js';
 import { nameOf } from '../support/text.js';
 import type { Engine } from './engine.js';
-import { OUTPUT_SUBSCRIBER, report } from './failure.js';
+import { OUTPUT_SUBSCRIBER, report, reportRefusals } from './failure.js';
 import { call } from './invocation.js';
 import { Lineage } from './lineage.js';
 import type { Scope } from './plugins.js';
 import type { Claim } from './replay.js';
-import { emit, running } from './running.js';
+import { emit, enter, running } from './running.js';
 import { warnOfStrayObservable } from './stray-observable.js';
 import type { Wait } from './waiting.js';
-import { type Failure, follow, isWork } from './work.js';
+import { type Failure, follow, isWork, type Work } from './work.js';
 
 /** How a dispatch ended. */
 export type Outcome = 'delivered' | 'handled' | 'aborted' | 'cancelled' | 'suppressed' | 'refused';
@@ -118,6 +118,11 @@ export class Delivery {
     return this.outcome || !this.listeners ? 0 : this.listeners.length - this.told;
   }
 
+  /** How many listeners have had their turn. */
+  get reached(): number {
+    return this.told;
+  }
+
   /** The place of an event that one of its listeners dispatches. */
   lineageFor(event: BusEvent): Lineage {
     const child = this.lineage.child(event);
@@ -130,8 +135,8 @@ export class Delivery {
   /** Delivers as far as `teller` and the listeners' promises allow. */
   advance(teller: Teller): void {
     this.teller = teller;
-    if (this.scope) this.scope(() => this.proceed());
-    else this.proceed();
+    if (this.scope === undefined) this.proceed();
+    else this.proceedInScope();
   }
 
   /** Goes on from where the synchronous short cut has stopped. `lastResult` returns or throws what stopped it. */
@@ -184,7 +189,7 @@ export class Delivery {
     this.outcome = outcome;
     this.claim?.withdraw();
     this.ownLineage?.end();
-    this.engine.plugins.watchers?.forEach((watcher) => watcher.ended(this, outcome));
+    this.engine.plugins.watcher?.ended(this, outcome);
   }
 
   /** Keeps the event from the listeners not yet told, and lets its waiter go. */
@@ -221,17 +226,16 @@ export class Delivery {
     const index = this.told++;
     if (engine.callsDirectly) {
       const result = call(listener, event, target);
-      if (typeof result === 'object' || this.ownLineage !== undefined) this.review(index, result);
+      if (isObject(result) || this.ownLineage !== undefined) this.review(index, result);
     } else {
-      const calling = () => engine.plugins.watchers?.forEach((watcher) => watcher.calling(this, index));
-      this.review(index, engine.notify(listener, event, target, calling));
+      this.review(index, engine.notify(listener, event, target, this.noteCalling.bind(this, index)));
     }
   }
 
   /** Reports what a listener threw, by default the last one told. It rethrows an abortion. */
   fail(thrown: unknown, index = this.told - 1): void {
     const error = this.ownLineage ? this.ownLineage.cascade.explain(thrown, this.event) : thrown;
-    this.engine.plugins.watchers?.forEach((watcher) => watcher.failed(this, index, error));
+    this.engine.plugins.watcher?.failed(this, index, error);
     this.noteTold(index);
     if (isAbortion(error)) throw error;
     report(this, this.listeners![index]!, error);
@@ -255,6 +259,10 @@ export class Delivery {
     this.engine.runDeferred();
   }
 
+  private proceedInScope(): void {
+    this.scope!(() => this.proceed());
+  }
+
   /** From the snapshot to `events$`. Returns whether it got there; otherwise another call goes on. */
   private static step(delivery: Delivery): boolean {
     const { engine, event, teller } = delivery;
@@ -276,14 +284,18 @@ export class Delivery {
     if (listenerClass.replay) this.claim = engine.replays.claim(event);
     const listeners = engine.reader['~list'](listenerClass);
     this.listeners = listeners;
-    engine.plugins.watchers?.forEach((watcher) => watcher.begun(this, listeners));
+    engine.plugins.watcher?.begun(this, listeners);
   }
 
   private conclude(): void {
     this.end(this.event.handled ? 'handled' : 'delivered');
-    const { wait } = this;
     const onward = this.engine.plugins.passOn?.(this);
-    if (!onward) return wait?.answer()?.done();
+    if (onward === undefined) this.wait?.answer()?.done();
+    else this.answerAfter(onward);
+  }
+
+  private answerAfter(onward: Work): void {
+    const { wait } = this;
     wait?.beforeAnswer(() => onward.settle());
     follow(onward, (failure) => (failure ? this.abort(failure.error) : wait?.answer()?.done()));
   }
@@ -295,7 +307,7 @@ export class Delivery {
   /** Deals with what a listener has left behind: a promise, or a limit that it hit and hid. */
   private review(index: number, result: unknown): void {
     const listener = this.listeners![index]!;
-    const pending = typeof result === 'object' && isThenable(result);
+    const pending = isObject(result) && isThenable(result);
     if (pending) this.await(index, result);
     else if (result) warnOfStrayObservable(result, listener, this.event);
     this.reportRefusals(listener, index);
@@ -303,16 +315,18 @@ export class Delivery {
   }
 
   private reportRefusals(blamed: object, index?: number): void {
-    const refusals = this.ownLineage?.cascade.unreported;
-    if (!refusals) return;
-    for (const refusal of refusals) {
-      if (index !== undefined) this.engine.plugins.watchers?.forEach((watcher) => watcher.failed(this, index, refusal));
-      report(this, blamed, refusal);
-    }
+    const cascade = this.ownLineage?.cascade;
+    if (!cascade?.owesReport) return;
+    if (index !== undefined) this.engine.plugins.watcher?.failed(this, index, cascade.unreported()[0]);
+    reportRefusals(this, blamed, cascade);
+  }
+
+  private noteCalling(index: number): void {
+    this.engine.plugins.watcher?.calling(this, index);
   }
 
   private noteTold(index: number): void {
-    this.engine.plugins.watchers?.forEach((watcher) => watcher.told(this, index));
+    this.engine.plugins.watcher?.told(this, index);
   }
 
   private await(index: number, promise: PromiseLike<unknown>): void {
@@ -350,7 +364,7 @@ export class Delivery {
   private inFrame<Result>(work: (delivery: Delivery) => Result): Result | undefined {
     const { engine, event, target } = this;
     const outer = running.top;
-    running.top = { engine, event, target, outer, delivery: this, inSubscriber: false };
+    enter({ engine, event, target, outer, delivery: this, inSubscriber: false });
     try {
       const result = work(this);
       running.top = outer;

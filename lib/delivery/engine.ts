@@ -2,6 +2,7 @@ import { Subject, Subscription } from 'rxjs';
 import type { BusEvent } from '../events/bus-event.js';
 import type { ExceptionCallback, Target } from '../events/dispatcher.js';
 import { type Origin, originFor } from '../events/origin.js';
+import { callHandler } from '../events/payload-event.js';
 import { unwrap } from '../events/stand-in.js';
 import { AbstractListenerStore } from '../stores/abstract-listener-store.js';
 import { type ListReader, listReaderFor } from '../stores/list-reader.js';
@@ -121,14 +122,20 @@ export abstract class Engine {
     return this.prepare(event, target, { override, wait: new Wait(waiter) });
   }
 
-  /** Makes a checked dispatch that nobody awaits and that has no callback of its own. */
-  dispatch(event: BusEvent, target: Target): void {
-    if (!this.closed) this.submit(this.prepare(event, target));
+  /** Makes one of the common dispatches, which have no options: to a `method`, or else of a payload event. */
+  dispatch(event: BusEvent, method: string | undefined): void {
+    if (this.#plugins.aroundDispatch === undefined) this.send(event, method);
+    else this.#sendAround(event, method);
+  }
+
+  /** The same, once any plugin has been entered. */
+  protected send(event: BusEvent, method: string | undefined): void {
+    if (!this.closed) this.submit(this.prepare(event, method ?? callHandler));
   }
 
   /** Makes a prepared dispatch. It throws a refusal, and an abortion that comes before it returns. */
   submit(delivery: Delivery): void {
-    this.#plugins.watchers?.forEach((watcher) => watcher.dispatched(delivery));
+    this.#plugins.watcher?.dispatched(delivery);
     const verdict = this.admit(delivery);
     if (verdict === 'accepted') {
       // Announced last: what the subscribers of `busy$` dispatch must not be arranged ahead of this event.
@@ -194,10 +201,15 @@ export abstract class Engine {
     this.source.close();
   }
 
+  /** It is apart from `dispatch` because a closure in that would make V8 allocate a context on each call. */
+  #sendAround(event: BusEvent, method: string | undefined): void {
+    this.#plugins.aroundDispatch!(() => this.send(event, method));
+  }
+
   #setPlugins(all: readonly Plugin[]): void {
     this.#plugins = new Plugins(all);
-    const { aroundListener, watchers, passOn } = this.#plugins;
-    this.#callsDirectly = !this.options.interceptor && !aroundListener && !watchers;
+    const { aroundListener, watcher, passOn } = this.#plugins;
+    this.#callsDirectly = !this.options.interceptor && !aroundListener && !watcher;
     this.#isPlain = this.#callsDirectly && !passOn && !this.closed && this.reader instanceof AbstractListenerStore;
   }
 }

@@ -1,10 +1,11 @@
 import { isAbortion } from '../events/abortion-exception.js';
 import type { BusEvent } from '../events/bus-event.js';
 import type { Target } from '../events/dispatcher.js';
-import { listenerName, standIn, unwrap } from '../events/stand-in.js';
+import { forRetry, listenerName, standIn, unwrap } from '../events/stand-in.js';
 import { isFunction, isThenable } from '../support/check.js';
 import { log, Warning } from '../support/log.js';
 import { nameOf, printable } from '../support/text.js';
+import type { Cascade } from './cascade.js';
 import type { Delivery } from './delivery.js';
 import { emit } from './running.js';
 
@@ -25,17 +26,32 @@ export function report(delivery: Delivery, registered: object, error: unknown): 
   const { cascade } = delivery.lineage;
   if (!cascade.isNews(error)) return;
   const listener = unwrap(registered);
+  wait?.waiter?.listenerFailed?.(error);
+  const notifyListener = () => engine.notify(forRetry(registered), event, target);
+  emit(engine.failures, { listener, event, notifyListener, error });
+  tellCallback(delivery, listener, error);
+}
+
+/**
+ * Reports the refusals that nobody has let pass. Those that the subscribers of `failures$` run into meanwhile go to
+ * the callback alone: a subscriber that answers each with another refused dispatch would never end.
+ */
+export function reportRefusals(delivery: Delivery, blamed: object, cascade: Cascade): void {
+  for (const refusal of cascade.unreported()) report(delivery, blamed, refusal);
+  for (const refusal of cascade.unreported())
+    if (cascade.isNews(refusal)) tellCallback(delivery, unwrap(blamed), refusal);
+}
+
+function tellCallback(delivery: Delivery, listener: object, error: unknown): void {
+  const { engine, event, target } = delivery;
   const callback = delivery.callback ?? engine.plugins.defaultCallback;
+  if (!callback) return log(`${describeFailure(listener, event, target)}:`, error);
   // The callback may not have dealt with the listener's error, so the log gets both.
   const logBoth = (thrown: unknown): void => {
     const heading = `the exception callback failed when it was told that ${describeFailure(listener, event, target)}.`;
     if (thrown === error) log(heading, error);
     else log(heading, thrown, '\nThe error of the listener:', error);
   };
-
-  wait?.waiter?.listenerFailed?.(error);
-  emit(engine.failures, { listener, event, notifyListener: () => engine.notify(listener, event, target), error });
-  if (!callback) return log(`${describeFailure(listener, event, target)}:`, error);
   try {
     const result: unknown = callback(error, listener, event);
     if (isThenable(result)) result.then(undefined, logBoth);
@@ -43,7 +59,7 @@ export function report(delivery: Delivery, registered: object, error: unknown): 
   } catch (thrown) {
     if (isAbortion(thrown)) throw thrown;
     // A cycle through the callback would otherwise log one and the same error for each of its branches.
-    if (!cascade.isEcho(error, thrown)) logBoth(thrown);
+    if (!delivery.lineage.cascade.isEcho(error, thrown)) logBoth(thrown);
   }
 }
 

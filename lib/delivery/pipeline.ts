@@ -1,5 +1,8 @@
 import { catchError, EMPTY, filter, Observable, type Subscriber, takeWhile } from 'rxjs';
 import type { Delivery, Teller } from './delivery.js';
+import { running } from './running.js';
+
+const current = (): Delivery => running.top!.delivery!;
 
 /**
  * The delivery path of a scheduled provider:
@@ -11,41 +14,41 @@ import type { Delivery, Teller } from './delivery.js';
  */
 export class Pipeline implements Teller {
   readonly takesTurns = false;
-  #delivery: Delivery | undefined;
   #input: Subscriber<object> | undefined;
   #abortion: unknown;
+  #passed = false;
 
   readonly #listeners$ = new Observable<object>((input) => void (this.#input = input)).pipe(
-    takeWhile(() => !this.#delivery!.event.handled),
+    takeWhile(() => !current().event.handled),
     // A `filter` that passes nothing, where a `tap` would send each listener on through three more subscribers.
     filter((listener) => {
-      this.#delivery!.notify(listener);
+      this.#passed = true;
+      current().notify(listener);
       return false;
     }),
     catchError((error) => {
-      this.#delivery!.fail(error);
+      current().fail(error);
       return EMPTY;
     }),
   );
 
   tell(delivery: Delivery): void {
-    this.#delivery = delivery;
     try {
       while (delivery.mayGoOn()) {
-        const { untold } = delivery;
         if (this.#input === undefined || this.#input.closed) this.#subscribe();
+        this.#passed = false;
         this.#input!.next(delivery.nextListener);
         if (this.#abortion !== undefined) throw this.#abortion;
-        // `takeWhile` did not let the listener through: the event is handled.
-        if (delivery.untold === untold) break;
+        if (this.#passed) continue;
+        // `takeWhile` has stopped the listener, and ended the subscription: the event is handled.
+        this.#input = undefined;
+        break;
       }
     } catch (abortion) {
       // A full stack can leave a subscription half closed.
       this.#input = undefined;
       this.#abortion = undefined;
       throw abortion;
-    } finally {
-      this.#delivery = undefined;
     }
   }
 

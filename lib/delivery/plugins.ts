@@ -51,7 +51,7 @@ export class Plugins {
   readonly aroundListener: Scope | undefined;
   readonly aroundSubscriber: Scope | undefined;
   readonly defaultCallback: ExceptionCallback | undefined;
-  readonly watchers: readonly Watcher[] | undefined;
+  readonly watcher: Watcher | undefined;
   readonly passOn: Plugin['passOn'];
   readonly sharesCascadesWith: Plugin['sharesCascadesWith'];
 
@@ -60,16 +60,15 @@ export class Plugins {
       all.map((plugin) => plugin[hook]).filter((value) => value !== undefined) as NonNullable<Plugin[Hook]>[];
     const merged = <Value>(values: Value[], merge: (first: Value, second: Value) => Value) =>
       values.length > 0 ? values.reduce(merge) : undefined;
-    const watchers = given('watcher');
 
     this.all = all;
     this.aroundDispatch = merged(given('aroundDispatch'), nest);
     this.capture = merged(given('capture'), (first, second) => () => nest(first(), second()));
     this.aroundListener = merged(given('aroundListener'), nest);
     this.aroundSubscriber = merged(given('aroundSubscriber'), nest);
-    this.watchers = watchers.length > 0 ? watchers : undefined;
     // An engine has at most one plugin with each of these.
     this.defaultCallback = given('defaultCallback')[0];
+    this.watcher = given('watcher')[0];
     this.passOn = given('passOn')[0];
     this.sharesCascadesWith = given('sharesCascadesWith')[0];
   }

@@ -1,4 +1,5 @@
 import { BusEvent } from './bus-event.js';
+import { NOWHERE, ORIGIN } from './origin.js';
 import type { DefaultDispatchable, Dispatcher, DispatchOptions } from './dispatcher.js';
 import type { ListenerClass } from './listener-class.js';
 
@@ -12,25 +13,42 @@ type LooseHandler<T> = { handle(event: PayloadEvent<T>): unknown }['handle'];
 export const callHandler = (handler: object, event: BusEvent): unknown =>
   (handler as (event: BusEvent) => unknown)(event);
 
-/** The event that an event type creates. */
-export class PayloadEvent<T = unknown, Name extends string = string>
-  extends BusEvent<unknown, LooseHandler<T>>
-  implements DefaultDispatchable
-{
+/** The event that an event type creates. It is a `BusEvent`. */
+export interface PayloadEvent<T = unknown, Name extends string = string>
+  extends BusEvent<unknown, LooseHandler<T>>, DefaultDispatchable {
   /** The name of its type. For a member of a group it is a literal, which narrows the payload. */
-  declare readonly type: Name;
+  readonly type: Name;
   /** The data that the event carries. */
-  declare readonly payload: T;
+  readonly payload: T;
+}
 
-  /** @internal */
-  constructor(listenerClass: ListenerClass<EventHandler<T>>, type: Name, payload: T, source: unknown) {
-    super(source, listenerClass);
-    this.type = type;
-    this.payload = payload;
-  }
+/**
+ * It inherits from `BusEvent` without calling that constructor, which all event classes share: V8 can specialise it
+ * for none of them, and it would take a fifth of a dispatch's time.
+ */
+export const PayloadEvent = /* @__PURE__ */ inheritFromBusEvent(
+  class PayloadEvent {
+    constructor(listenerClass: ListenerClass, type: string, payload: unknown, source: unknown) {
+      const event = this as unknown as Writable<PayloadEventOf>;
+      event.source = source;
+      event.listenerClass = listenerClass;
+      event.handled = false;
+      event[ORIGIN] = NOWHERE;
+      event.type = type;
+      event.payload = payload;
+    }
 
-  /** Sends this event to the handlers of its type. */
-  defaultDispatch(dispatcher: Dispatcher, options?: DispatchOptions): void {
-    dispatcher.dispatch(this, callHandler, options);
-  }
+    defaultDispatch(this: BusEvent, dispatcher: Dispatcher, options?: DispatchOptions): void {
+      dispatcher.dispatch(this, callHandler, options);
+    }
+  },
+);
+
+type PayloadEventOf = BusEvent & Pick<PayloadEvent, 'type' | 'payload'>;
+type Writable<T> = { -readonly [Key in keyof T]: T[Key] };
+type Constructor = new <T>(type: ListenerClass, name: string, payload: T, source: unknown) => PayloadEvent<T>;
+
+function inheritFromBusEvent(subclass: { prototype: object }): Constructor {
+  Object.setPrototypeOf(subclass.prototype, BusEvent.prototype);
+  return subclass as Constructor;
 }

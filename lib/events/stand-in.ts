@@ -11,6 +11,8 @@ export interface StandIn {
   readonly name?: string;
   /** Whether it would act on a notification now. If not, interceptors and traces count it as skipped. */
   readonly hears?: (target: Target) => boolean;
+  /** What a retry calls in its place. */
+  readonly forRetry?: () => object;
   /** An agent has this: it takes every kind of target for its listener, and the store's lists show that listener. */
   readonly notify?: (event: BusEvent, target: Target) => unknown;
 }
@@ -41,6 +43,9 @@ export function unwrap(listener: object): object {
   const wrapped = wrapperOf(listener)?.listener;
   return wrapped ? unwrap(wrapped) : listener;
 }
+
+/** What to call to tell `listener` again after a failure. */
+export const forRetry = (listener: object): object => wrapperOf(listener)?.forRetry?.() ?? listener;
 
 /** A listener's name in logs and traces: that of its function or class. */
 export function listenerName(registered: object): string {

@@ -55,9 +55,14 @@ export class Effect {
     return job.work.asResult();
   }
 
-  /** Cancels what runs and what waits for `type`, and takes no more of it. */
+  /** The registration for `type` is gone. */
   remove(type: ListenerClass): void {
     this.#removed.add(type);
+    this.cancel(type);
+  }
+
+  /** Cancels what runs and what waits for `type`. */
+  cancel(type: ListenerClass): void {
     const jobs = [...this.#running];
     for (const job of this.#waiting.takeAll()) {
       if (job.event.listenerClass === type) jobs.push(job);

@@ -55,7 +55,7 @@ export function on(
 function acceptLast(engine: Engine, effect: Effect, event: BusEvent, signal: AbortSignal | undefined): unknown {
   const work = effect.accept(event);
   if (!work) return undefined;
-  const cancellation = new Subscription(() => effect.remove(event.listenerClass));
+  const cancellation = new Subscription(() => effect.cancel(event.listenerClass));
   if (signal) cancellation.add(fromEvent(signal, 'abort').subscribe(() => cancellation.unsubscribe()));
   follow(work, () => cancellation.unsubscribe());
   engine.lifetime.add(cancellation);

@@ -27,6 +27,6 @@ export class Once {
       this.#handle?.unsubscribe();
       return result;
     };
-    return standIn(runOnce, { listener: handler, hears: () => !this.#spent });
+    return standIn(runOnce, { listener: handler, hears: () => !this.#spent, forRetry: () => handler });
   }
 }

@@ -12,11 +12,10 @@ import type {
   EventOf,
   ExceptionCallback,
   MethodName,
-  Target,
 } from '../events/dispatcher.js';
 import type { EventType } from '../events/event-type.js';
 import { isListenerClass, type ListenerClass } from '../events/listener-class.js';
-import { callHandler, type EventHandler, PayloadEvent } from '../events/payload-event.js';
+import { type EventHandler, PayloadEvent } from '../events/payload-event.js';
 import { type EventSelection, type SelectedEvent, typesOf } from '../events/selection.js';
 import type { EffectHandler, EffectOptions, ListenOptions } from '../listening/listen-options.js';
 import { observe } from '../listening/observe.js';
@@ -60,15 +59,14 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
     options?: DispatchOptions,
   ): void;
   dispatch(event: BusEvent, second?: unknown, third?: DispatchOptions): void {
-    const engine = this[ENGINE];
     // The two common calls need no more checking than this.
-    const isCommon =
-      third === undefined &&
-      (second === undefined ? event instanceof PayloadEvent : typeof second === 'string' && event instanceof BusEvent);
-    if (!isCommon) dispatchChecked(this, event, second, third);
-    else if (engine.plugins.aroundDispatch)
-      dispatchAround(engine, event, (second as string | undefined) ?? callHandler);
-    else engine.dispatch(event, (second as string | undefined) ?? callHandler);
+    if (second === undefined && third === undefined && event instanceof PayloadEvent) {
+      this[ENGINE].dispatch(event, undefined);
+    } else if (typeof second === 'string' && third === undefined && event instanceof BusEvent) {
+      this[ENGINE].dispatch(event, second);
+    } else {
+      dispatchChecked(this, event, second, third);
+    }
   }
 
   /**
@@ -214,12 +212,7 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
   }
 }
 
-// These are apart from `dispatch` because a closure in it would make V8 allocate a context on each call.
-
-function dispatchAround(engine: Engine, event: BusEvent, target: Target): void {
-  within(engine.plugins.aroundDispatch, () => engine.dispatch(event, target));
-}
-
+/** It is apart from `dispatch` because a closure in that would make V8 allocate a context on each call. */
 function dispatchChecked(
   provider: BaseEventProvider<ListenerSource>,
   ...args: [BusEvent, unknown, DispatchOptions | undefined]
@@ -228,10 +221,8 @@ function dispatchChecked(
   const { event, target, options } = readDispatch(...args);
   if (engine.closed) return;
   within(engine.plugins.aroundDispatch, () => {
-    const override = options.exceptionCallback;
-    if (!target) (event as BusEvent & DefaultDispatchable).defaultDispatch(provider, options);
-    else if (override) engine.submit(engine.prepare(event, target, { override }));
-    else engine.dispatch(event, target);
+    if (target) engine.submit(engine.prepare(event, target, { override: options.exceptionCallback }));
+    else (event as BusEvent & DefaultDispatchable).defaultDispatch(provider, options);
   });
 }
 

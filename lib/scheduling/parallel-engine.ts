@@ -23,7 +23,7 @@ const oneListener: Teller = {
 export class ParallelEngine extends Engine {
   readonly nests = false;
   readonly #backlog = new Queue<Delivery>();
-  readonly #tasks = new Set<Task>();
+  #tasks = new Set<Task>();
   readonly #scheduler: SchedulerLike;
   readonly #admission: Admission;
   /** The delivery that has begun and has listeners left. */
@@ -87,6 +87,10 @@ export class ParallelEngine extends Engine {
         this.#tasks.add(task);
         task.request();
       }
+    } catch (stackOverflow) {
+      // The last task may never run, and while it is counted nobody would make up for it.
+      this.#tasks = new Set();
+      throw stackOverflow;
     } finally {
       this.#wanted = 0;
     }

@@ -3,11 +3,12 @@ import type { Excess } from '../delivery/dispatch-limit-error.js';
 import { Engine } from '../delivery/engine.js';
 import { call } from '../delivery/invocation.js';
 import { maxDepthOf, type ProviderOptions } from '../delivery/options.js';
-import { deliveryOf, type Frame, running } from '../delivery/running.js';
+import { deliveryOf, enter, type Frame, running } from '../delivery/running.js';
 import type { BusEvent } from '../events/bus-event.js';
-import type { Target } from '../events/dispatcher.js';
+import { callHandler } from '../events/payload-event.js';
 import type { SequentialEvent } from '../events/sequential-event.js';
 import type { ListenerSource } from '../stores/listener-store.js';
+import { isObject } from '../support/check.js';
 
 /** Delivers each event inside its dispatch. */
 export class SynchronousEngine extends Engine {
@@ -23,27 +24,29 @@ export class SynchronousEngine extends Engine {
    * The short cut, which saves half the time. It serves an outside dispatch for as long as nothing happens but plain
    * calls. At a failure, a promise, a nested dispatch or anything else that needs a `Delivery`, it hands over to one.
    */
-  override dispatch(event: BusEvent, target: Target): void {
+  protected override send(event: BusEvent, method: string | undefined): void {
     const { listenerClass } = event;
-    if (running.top !== undefined || !this.isPlain || listenerClass.replay) return super.dispatch(event, target);
+    if (running.top !== undefined || !this.isPlain || listenerClass.replay === true) return super.send(event, method);
 
     event['~begin'](this.origin, undefined);
     const listeners = this.reader['~list'](listenerClass);
+    const target = method ?? callHandler;
     const frame: Frame = { engine: this, event, target, outer: undefined, delivery: undefined, inSubscriber: false };
     let told = 0;
     let result: unknown;
-    running.top = frame;
+    enter(frame);
     try {
       while (told < listeners.length && !event.handled) {
-        result = call(listeners[told++]!, event, target);
-        if (typeof result === 'object' || frame.delivery !== undefined) break;
+        const listener = listeners[told++]!;
+        result = method === undefined ? callHandler(listener, event) : call(listener, event, method);
+        if (isObject(result) || frame.delivery !== undefined) break;
       }
     } catch (error) {
       running.top = undefined;
       return handOver(frame, listeners, told, throwing(error));
     }
     running.top = undefined;
-    if (typeof result === 'object' || frame.delivery !== undefined || this.events.observed) {
+    if (isObject(result) || frame.delivery !== undefined || this.events.observed) {
       handOver(frame, listeners, told, returning(result));
     }
   }
@@ -66,7 +69,7 @@ export class SynchronousEngine extends Engine {
   }
 }
 
-// Made out here: a closure inside `dispatch` would make V8 allocate a context on each call.
+// Made out here: a closure inside `send` would make V8 allocate a context on each call.
 const returning = (result: unknown) => (): unknown => result;
 const throwing = (error: unknown) => (): never => {
   throw error;

@@ -11,7 +11,7 @@ import { log } from '../support/log.js';
 import { isStackOverflow } from '../support/stack.js';
 
 /** RxJS marks the queue as running with this flag, and a stack overflow can keep it from ever clearing the flag. */
-const queue = queueScheduler as unknown as { _active: boolean };
+const queue = queueScheduler as SchedulerLike as SchedulerLike & { _active: boolean };
 
 /** Requires an RxJS scheduler, and returns it. */
 export function checkScheduler(scheduler: SchedulerLike): SchedulerLike {
@@ -47,16 +47,17 @@ export class Task {
   /** Schedules the work unless it is scheduled already. On the queue scheduler it may have run on return. */
   request(): void {
     if (this.#requested || this.#cancelled) return;
-    this.#requested = true;
     const runs = this.#runs;
-    const startsQueue = this.#scheduler === queueScheduler && !queue._active;
+    const startsQueue = this.#scheduler === queue && !queue._active;
     let action: Subscription | undefined;
+    this.#requested = true;
     try {
       action = startsQueue ? this.#startQueue() : this.#scheduler.schedule(this.#run);
     } catch (error) {
       // Assignments first: if the stack is full, any call can fail again.
       if (startsQueue) queue._active = false;
-      if (runs === this.#runs) this.#requested = false;
+      this.#requested = false;
+      this.#spare = undefined;
       return this.#recover(error, runs);
     }
     if (runs === this.#runs && action && !action.closed) this.#guard(action);
@@ -69,7 +70,7 @@ export class Task {
   }
 
   #startQueue(): Subscription {
-    if (this.#spare?.closed === false) return this.#spare.schedule();
+    if (this.#spare) return this.#spare.schedule();
     this.#spare = queueScheduler.schedule(this.#run) as SchedulerAction<unknown>;
     return this.#spare;
   }
@@ -77,7 +78,6 @@ export class Task {
   /** Falls back on a timer when the scheduler has thrown instead of taking the work. */
   #recover(error: unknown, runs: number): void {
     if (isStackOverflow(error)) {
-      this.#requested = false;
       this.#requestLater();
       throw error;
     }

@@ -20,6 +20,9 @@ export const parameterFor = (parameter: string, subject: Subject): string =>
 /** Whether `value` can be called. */
 export const isFunction = (value: unknown): value is (...args: never[]) => unknown => typeof value === 'function';
 
+/** Whether `value` is an object or `null`. Most listeners return `undefined`, which is quicker to rule out first. */
+export const isObject = (value: unknown): boolean => value !== undefined && typeof value === 'object';
+
 /** Whether `value` is a promise or acts as one. */
 export const isThenable = (value: unknown): value is PromiseLike<unknown> =>
   isFunction((value as PromiseLike<unknown> | undefined)?.then);

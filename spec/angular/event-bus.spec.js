@@ -11,14 +11,14 @@ import {
   signal,
 } from '@angular/core';
 import { TestBed } from '@angular/core/testing';
-import { provideRouter, withExperimentalAutoCleanupInjectors } from '@angular/router';
+import * as router from '@angular/router';
 import { RouterTestingHarness } from '@angular/router/testing';
 import { expect } from 'chai';
 import { AbortionException, eventType, PriorityListenerStore, SynchronousEventProvider } from 'rx-jeve';
 import { EVENT_PROVIDER, listen, provideEventBus } from 'rx-jeve/angular';
 import { animationFrameScheduler, asyncScheduler, queueScheduler } from 'rxjs';
-import { deferred, ping, record, rejectionOf, sleep, throwing } from '../support/fixtures.js';
-import { takeLogged } from '../support/hooks.js';
+import { deferred, payloadOf, ping, pong, record, rejectionOf, sleep, throwing } from '../support/fixtures.js';
+import { takeLogged, takeWarned } from '../support/hooks.js';
 
 describe('the Angular bus', () => {
   useTestBed();
@@ -35,7 +35,10 @@ describe('the Angular bus', () => {
       expect(events.canDispatch()).to.equal(false);
     });
 
-    it('is a route’s own with provideEventBus, and closes with the route', async () => {
+    it('is a route’s own with provideEventBus, and closes with the route', async function () {
+      const cleanUp = router.withAutoCleanupInjectors ?? router.withExperimentalAutoCleanupInjectors;
+      // Angular 20 never destroys a route's injector.
+      if (!cleanUp) this.skip();
       const Page = component((self) => {
         self.events = inject(EVENT_PROVIDER);
         listen(ping, () => {});
@@ -44,10 +47,7 @@ describe('the Angular bus', () => {
         { path: 'own', component: Page, providers: [provideEventBus()] },
         { path: 'shared', component: Page },
       ];
-      const { events } = application(
-        provideRouter(routes, withExperimentalAutoCleanupInjectors()),
-        provideLocationMocks(),
-      );
+      const { events } = application(router.provideRouter(routes, cleanUp()), provideLocationMocks());
       const harness = await RouterTestingHarness.create();
       const own = (await harness.navigateByUrl('/own')).events;
       expect([own === events, own.canDispatch()]).to.deep.equal([false, true]);
@@ -70,6 +70,50 @@ describe('the Angular bus', () => {
       expect([fixture.text(), errors]).to.deep.equal(['told', ['boom']]);
       fixture.destroy();
       expect([own.canDispatch(), events.canDispatch()]).to.deep.equal([false, true]);
+    });
+
+    it('is linked to the nearest bus above with inherit or bubble, and otherwise to none', async () => {
+      const { events: top } = application();
+      const below = (options, parent) => createEnvironmentInjector(provideEventBus(options), parent);
+      const route = below({ inherit: ping, bubble: true }, TestBed.inject(EnvironmentInjector));
+      const [inner, apart] = [below({ inherit: true }, route), below({}, route)];
+      const buses = [top, ...[route, inner, apart].map((injector) => injector.get(EVENT_PROVIDER))];
+      const seen = buses.map((events) => record(events.events$, payloadOf));
+      buses.forEach((events, index) => [ping, pong].forEach((type) => events.dispatch(type(`${type.name}${index}`))));
+      route.destroy();
+      expect(seen.map((log) => log.join(' '))).to.deep.equal([
+        'ping0 pong0 ping1 pong1',
+        'ping0 ping1 pong1 |',
+        'ping0 ping1 pong1 ping2 pong2',
+        'ping3 pong3',
+      ]);
+    });
+
+    it('lets a component’s bus inherit a replay event, and shows it', async () => {
+      const state = eventType('state', { replay: true });
+      application().events.dispatch(state('from above'));
+      const construct = (self) => listen(state, ({ payload }) => (self.text = payload));
+      const fixture = await render(component(construct, { providers: [provideEventBus({ inherit: state })] }));
+      expect(fixture.text()).to.equal('from above');
+    });
+
+    it('warns of a link with no bus above, and refuses a bad one at the call', () => {
+      application(provideEventBus({ inherit: true }));
+      expect(takeWarned())
+        .to.have.length(1)
+        .and.to.match(/no bus above/);
+      expect(() => provideEventBus({ bubble: 'ping' })).to.throw(TypeError, 'bubble');
+    });
+
+    it('has methods that work when they are taken out of it', () => {
+      const { events } = application();
+      const { dispatch, dispatch$, setExceptionCallback } = events;
+      const heard = [];
+      events.on(ping, throwing('boom'));
+      setExceptionCallback((error) => heard.push(error));
+      dispatch(ping());
+      dispatch$(ping()).subscribe();
+      expect(heard).to.deep.equal(['boom', 'boom']);
     });
 
     it('works in a bare injector', () => {

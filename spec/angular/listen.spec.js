@@ -1,15 +1,18 @@
 import { application, component, render, useTestBed } from '../support/angular.js';
-import { createEnvironmentInjector, EnvironmentInjector, inject, Injector } from '@angular/core';
+import { createEnvironmentInjector, DestroyRef, EnvironmentInjector, inject, Injector } from '@angular/core';
 import { toSignal } from '@angular/core/rxjs-interop';
 import { TestBed } from '@angular/core/testing';
 import { expect } from 'chai';
-import { EventProvider, eventType, ListensTo } from 'rx-jeve';
+import { eventGroup, EventProvider, eventType, ListensTo, payload } from 'rx-jeve';
 import { EVENT_PROVIDER, listen, provideEventBus } from 'rx-jeve/angular';
-import { asyncScheduler } from 'rxjs';
-import { listOf, ping, sleep, UserAdded, Users } from '../support/fixtures.js';
+import { asyncScheduler, Subject, tap } from 'rxjs';
+import sinon from 'sinon';
+import { settlingSuite } from './settling.js';
+import { listOf, ping, record, sleep, UserAdded, Users } from '../support/fixtures.js';
 
 describe('listen, in a zoneless application', () => {
   useTestBed();
+  settlingSuite();
 
   const showing = (options, type = ping) =>
     component((self) => listen(type, ({ payload }) => (self.text = payload), options));
@@ -139,6 +142,72 @@ describe('listen, in a zoneless application', () => {
     expect(() => listen(ping, null, { injector })).to.throw(TypeError, 'handler');
     expect(() => listen({}, { injector })).to.throw(TypeError, '@ListensTo');
     expect(() => listen(ping, () => {}, { injector: Injector.NULL })).to.throw('DestroyRef');
+  });
+
+  it('takes a selection, and keeps the handler itself in the store’s lists', async () => {
+    const { events } = application();
+    const cart = eventGroup('cart', { added: payload() });
+    const construct = (self) => listen([cart, ping], (self.handler = ({ type }) => (self.text += ` ${type}`)));
+    const fixture = await render(component(construct));
+    for (const type of [ping, cart.added]) events.dispatch(type());
+    await fixture.whenStable();
+    expect(fixture.text()).to.equal('nothing ping cart/added');
+    expect(listOf(events.listeners(), ping)).to.have.members([fixture.componentInstance.handler]);
+  });
+
+  it('shows each value of a handler’s work, and cancels that with the host, also with once', async () => {
+    const { events } = application();
+    for (const options of [{}, { once: true }, { once: true, signal: new AbortController().signal }]) {
+      const work = new Subject();
+      const construct = (self) =>
+        listen(ping, () => work.pipe(tap((value) => (self.text = value))), { concurrency: 'switch', ...options });
+      const fixture = await render(component(construct));
+      events.dispatch(ping());
+      await sleep(20);
+      work.next('value');
+      await sleep(20);
+      expect(fixture.text()).to.equal('value');
+      fixture.destroy();
+      expect([work.observed, record(events.busy$)[0]]).to.deep.equal([false, false]);
+    }
+  });
+
+  for (const [form, [, makeEvent, construct]] of Object.entries(FORMS)) {
+    for (const how of ['dispatch', 'dispatchAsync']) {
+      it(`never calls a host that is destroyed during a ${how}: ${form}`, async () => {
+        const { events } = application();
+        const fixture = await render(component(construct));
+        const destroy = () => (how === 'dispatch' ? fixture.destroy() : sleep().then(() => fixture.destroy()));
+        events.on(ping, destroy, { priority: -1 });
+        events.listeners().add(Users, { added: destroy }, -1);
+        await events[how](makeEvent());
+        expect(fixture.componentInstance.text).to.equal('nothing');
+      });
+    }
+  }
+
+  it('tells the living of two hosts that share a handler, once, and retries for no dead one', async () => {
+    const { events } = application();
+    const [handler, injectors] = [sinon.stub().throws(), [childInjector(), childInjector()]];
+    const failures = record(events.failures$);
+    events.on(ping, () => injectors[0].destroy());
+    for (const injector of injectors) listen(ping, handler, { injector, once: true });
+    events.dispatch(ping());
+    expect(() => failures[0].notifyListener()).to.throw();
+    injectors[1].destroy();
+    failures[0].notifyListener();
+    expect(handler.callCount).to.equal(2);
+  });
+
+  it('never calls a component from a callback of its own destruction', async () => {
+    const { events } = application();
+    const construct = (self) => {
+      inject(DestroyRef).onDestroy(() => events.dispatch(ping('late')));
+      listen(ping, ({ payload }) => (self.text = payload));
+    };
+    const fixture = await render(component(construct));
+    fixture.destroy();
+    expect(fixture.componentInstance.text).to.equal('nothing');
   });
 
   it('is not needed for signals', () => {

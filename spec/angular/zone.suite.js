@@ -1,18 +1,30 @@
 import 'zone.js/node';
 import { application, component, render, useTestBed } from '../support/angular.js';
-import { ChangeDetectionStrategy, NgZone, provideZoneChangeDetection } from '@angular/core';
+import { ChangeDetectionStrategy, ErrorHandler, NgZone, provideZoneChangeDetection } from '@angular/core';
 import { TestBed } from '@angular/core/testing';
 import { expect } from 'chai';
 import { listen, provideEventBus } from 'rx-jeve/angular';
 import { animationFrameScheduler, asapScheduler, asyncScheduler, queueScheduler } from 'rxjs';
 import sinon from 'sinon';
-import { ping, range, sleep } from '../support/fixtures.js';
+import { ping, range, sleep, throwing } from '../support/fixtures.js';
+import { settlingSuite } from './settling.js';
 
 const SCHEDULERS = { none: undefined, queueScheduler, asapScheduler, asyncScheduler, animationFrameScheduler };
 
 describe('with zone.js', function () {
   this.timeout(20000);
   useTestBed();
+  settlingSuite(provideZoneChangeDetection());
+
+  it('calls ErrorHandler outside the zone, as Angular does', async () => {
+    const zones = [];
+    const useValue = { handleError: () => zones.push(NgZone.isInAngularZone()) };
+    const { events } = application(provideZoneChangeDetection(), { provide: ErrorHandler, useValue });
+    events.on(ping, throwing('thrown'));
+    events.on(ping, () => Promise.reject('rejected'));
+    await TestBed.inject(NgZone).run(() => events.dispatchAsync(ping()));
+    expect(zones).to.deep.equal([false, false]);
+  });
 
   for (const [name, scheduler] of Object.entries(SCHEDULERS)) {
     for (const from of ['run', 'runOutsideAngular']) {

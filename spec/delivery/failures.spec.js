@@ -173,6 +173,17 @@ onEveryProvider('the interceptor', (create) => {
     expect([seen, log]).to.deep.equal([['1 ada', '2 ada'], [2]]);
   });
 
+  it('hears of observe only for its own method, and of a once handler only once', async () => {
+    const { events, log } = create({
+      interceptor: ({ event, notifyListener }) => (log.push(event.name), notifyListener()),
+    });
+    events.observe(Users, 'a').subscribe();
+    events.observe(Users, 'b', { once: true }).subscribe();
+    for (const method of ['a', 'b', 'b', 'c']) events.dispatch(new UserAdded(method), method);
+    await events.whenIdle();
+    expect(log).to.deep.equal(['a', 'b']);
+  });
+
   it('passes on failures and promises, and its own failure counts as the listener’s', async () => {
     const skipped = sinon.spy();
     const { events, errors } = create({

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { AbortionException, eventType } from 'rx-jeve';
 import { take } from 'rxjs';
-import { listOf, payloadOf, ping, record, rejectionOf, throwing } from '../support/fixtures.js';
+import { deferred, listOf, payloadOf, ping, record, rejectionOf, sleep, throwing } from '../support/fixtures.js';
 import { takeLogged } from '../support/hooks.js';
 import { onEveryProvider } from '../support/providers.js';
 
@@ -27,6 +27,30 @@ onEveryProvider('replay', (create, kind) => {
     await rejectionOf(events.dispatchAsync(state(2)));
     expect(replayed(events)).to.deep.equal([1]);
   });
+
+  for (const order of [
+    [0, 1],
+    [1, 0],
+  ]) {
+    for (const ending of ['aborted', 'cancelled']) {
+      it(`goes back to the last good event when two that overlap are ${ending} in the order ${order}`, async () => {
+        const { events } = create();
+        const gates = [deferred(), deferred()];
+        await events.dispatchAsync(state('good'));
+        events.on(state, ({ payload }) => gates[payload]?.promise);
+        const waiters = [0, 1].map((payload) => events.dispatch$(state(payload)).subscribe({ error() {} }));
+        await sleep(20);
+        const seen = [];
+        for (const index of order) {
+          if (ending === 'aborted') gates[index].reject(new AbortionException());
+          else waiters[index].unsubscribe();
+          await sleep();
+          seen.push(...replayed(events));
+        }
+        expect(seen).to.deep.equal([order[1], 'good']);
+      });
+    }
+  }
 
   it('keeps a delivered event when an abortion comes after its delivery is over', async () => {
     const { events } = create();

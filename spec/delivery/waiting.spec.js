@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import { AbortionException } from 'rx-jeve';
 import { lastValueFrom, repeat } from 'rxjs';
+import sinon from 'sinon';
 import {
   deferred,
   payloadOf,
@@ -118,6 +119,28 @@ onEveryProvider('dispatch$', (create, kind) => {
     expect(log).to.deep.equal(['a', 'b']);
   });
 
+  it('answers with the event that it was given, whatever that dispatches', async () => {
+    const { events, log } = create();
+    class Relay extends UserEvent {
+      defaultDispatch(dispatcher) {
+        for (const payload of this.name) dispatcher.dispatch(ping(payload));
+      }
+    }
+    events.on(ping, ({ payload }) => log.push(payload));
+    const event = new Relay('ab');
+    expect(await events.dispatchAsync(event)).to.equal(event);
+    events.close();
+    expect([log, record(events.dispatch$(new Relay('')))]).to.deep.equal([['a', 'b'], ['|']]);
+    expect((await rejectionOf(events.dispatchAsync(event))).message).to.include('closed before Users was delivered');
+  });
+
+  it('is what dispatchAsync goes through, if it is replaced', async () => {
+    const { events } = create();
+    const spy = sinon.spy(events, 'dispatch$');
+    const event = await events.dispatchAsync(ping());
+    sinon.assert.calledOnceWithExactly(spy, event);
+  });
+
   it('does not count what its subscriber dispatches next as a cascade', async () => {
     const { events, log } = create({ maxCascadeDepth: 2, maxCascadeSize: 2 });
     events.on(ping, () => log.push('ping'));
@@ -181,6 +204,16 @@ onEveryProvider('busy$ and whenIdle', (create, kind) => {
     await idle;
     events.close();
     expect(log).to.deep.equal([1, 2]);
+  });
+
+  it('waits for the promise of the next listener when a listener asks', async () => {
+    const { events, log } = create();
+    const asked = deferred();
+    events.on(ping, () => asked.resolve(events.whenIdle()));
+    events.on(ping, () => sleep().then(() => log.push('done')));
+    events.dispatch(ping());
+    await asked.promise;
+    expect(log).to.deep.equal(['done']);
   });
 
   it('ends on close, whatever is pending', async () => {

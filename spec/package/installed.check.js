@@ -50,8 +50,8 @@ describe('the package', () => {
   ]) {
     it(`compiles for a strict TypeScript 5.9 user with only ${typings} typings`, () => {
       const folder = project(tarball, 'typescript@5.9', ...types.map((name) => `@types/${name}@20`));
-      const files = ['user.mts', 'user.cts'];
-      for (const file of files) copyFileSync(join(folder, 'user.ts'), join(folder, file));
+      const files = ['user', 'exports'].flatMap((name) => [`${name}.mts`, `${name}.cts`]);
+      for (const file of files) copyFileSync(join(folder, file.replace(/\.\w+$/, '.ts')), join(folder, file));
       const compilerOptions = {
         strict: true,
         target: 'ES2022',
@@ -59,7 +59,8 @@ describe('the package', () => {
         lib,
         types,
         skipLibCheck: false,
-        noEmit: true,
+        declaration: true,
+        outDir: 'out',
       };
       writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions, files }));
       expect(run(folder, 'npx', 'tsc')).to.equal('');

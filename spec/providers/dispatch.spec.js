@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { DefaultListenerStore } from 'rx-jeve';
-import { NEVER, of, Subject } from 'rxjs';
+import { NEVER, of, Subject, throwError } from 'rxjs';
 import sinon from 'sinon';
 import {
   listOf,
@@ -9,6 +9,7 @@ import {
   pong,
   range,
   record,
+  rejectionOf,
   sleep,
   throwing,
   thrownBy,
@@ -143,6 +144,36 @@ onEveryProvider('dispatch', (create, kind) => {
       'TypeError: rx-jeve: store.get(ping) did not complete. It must be synchronous, as from(listeners) is.',
     ]);
     sinon.assert.calledOnce(handler);
+  });
+
+  it('takes an error of get as an abortion, and leaves a get that never completes', async () => {
+    const endless = new Subject();
+    const { events } = create(
+      {},
+      { get: (type) => (type === ping ? throwError(() => 'broken') : endless), close() {} },
+    );
+    const delivered = record(events.events$);
+    expect(await rejectionOf(events.dispatchAsync(ping()))).to.equal('broken');
+    expect(await rejectionOf(events.dispatchAsync(pong()))).to.be.instanceOf(TypeError);
+    expect([delivered, endless.observed]).to.deep.equal([[], false]);
+  });
+
+  it('tells nobody of an event that is still handled from an earlier dispatch', async () => {
+    const { events, log } = create();
+    events.on(ping, (event) => (event.handled = log.push('told') > 0));
+    const event = ping();
+    range(2).forEach(() => events.dispatch(event));
+    await events.whenIdle();
+    expect(log).to.have.length(kind.parallel ? 2 : 1);
+  });
+
+  it('keeps the callback of an event whose listener sets another', async () => {
+    const { events, errors } = create();
+    events.on(ping, () => events.setExceptionCallback(() => {}));
+    events.on(ping, throwing('boom'));
+    events.dispatch(ping());
+    await events.whenIdle();
+    expect(errors).to.deep.equal(['boom']);
   });
 
   it('is sequential only if it and its store are', () => {

@@ -11,13 +11,21 @@ import { onEveryProvider } from '../support/providers.js';
 setFlagsFromString('--expose-gc');
 const gc = runInNewContext('gc');
 
-/** Runs `scenario`, which names objects to `watch`, and returns the names of those that are still alive afterwards. */
-async function survivorsOf(scenario) {
+/**
+ * Runs `scenario`, which names objects to `watch`, and returns the names of those that are still alive afterwards.
+ * A compilation in the background holds on to the objects that it specialises for, so one collection proves nothing
+ * about a survivor: it collects again while more than the `expected` number are left. A real leak outlasts every try.
+ */
+async function survivorsOf(expected, scenario) {
   const references = new Map();
   await scenario((name, object) => (references.set(name, new WeakRef(object)), object));
-  await sleep();
-  gc();
-  return [...references].filter(([, reference]) => reference.deref()).map(([name]) => name);
+  let survivors = [...references.keys()];
+  for (let tries = 0; tries < 100 && survivors.length > expected; tries++) {
+    await sleep(tries);
+    gc();
+    survivors = survivors.filter((name) => references.get(name).deref());
+  }
+  return survivors;
 }
 
 onEveryProvider('memory', (create) => {
@@ -25,7 +33,7 @@ onEveryProvider('memory', (create) => {
     const { events, store } = create();
     const { signal } = new AbortController();
     const handles = [];
-    const survivors = await survivorsOf(async (watch) => {
+    const survivors = await survivorsOf(1, async (watch) => {
       handles.push(
         events.on(
           ping,
@@ -62,7 +70,7 @@ onEveryProvider('memory', (create) => {
     events.on(ping, async () => {});
     events.on(ping, throwing('boom'));
     store.add(Users, {});
-    const survivors = await survivorsOf(async (watch) => {
+    const survivors = await survivorsOf(1, async (watch) => {
       await events.dispatchAsync(watch('awaited', ping()));
       events.dispatch(watch('replaced', state()));
       events.dispatch(watch('kept for replay', state()));
@@ -80,7 +88,7 @@ onEveryProvider('memory', (create) => {
   it('lets go of everything on close', async () => {
     const { events } = create();
     const state = eventType('state', { replay: true });
-    const survivors = await survivorsOf(async (watch) => {
+    const survivors = await survivorsOf(0, async (watch) => {
       await events.dispatchAsync(watch('replay', state()));
       events.on(
         ping,

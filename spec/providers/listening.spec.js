@@ -52,6 +52,14 @@ onEveryProvider('on', (create) => {
     expect(failures).to.deep.equal([failing]);
   });
 
+  it('can retry a once handler that has failed', async () => {
+    const { events } = create();
+    const failures = record(events.failures$);
+    events.on(ping, sinon.stub().onFirstCall().throws().returns('better'), { once: true });
+    await events.dispatchAsync(ping());
+    expect(failures[0].notifyListener()).to.equal('better');
+  });
+
   it('refuses bad arguments', () => {
     const { events } = create({}, new DefaultListenerStore());
     expect(() => events.on(Users, () => {})).to.throw(TypeError, 'type');

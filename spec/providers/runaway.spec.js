@@ -20,6 +20,12 @@ describe('a runaway cycle in a 512 MB heap', function () {
   const RUNS = [
     ...CASES.flatMap((each) => ['on', 'observe'].map((through) => [...each, through])),
     ...['useQueueProvider', 'useAsapProvider'].map((step) => [step, 1, 'maxCascadeDepth (100000)', 'await']),
+    ...['resume', 'concat'].map((through) => [
+      'useSynchronousProvider',
+      1,
+      '1000000 rounds without a turn of the event loop',
+      through,
+    ]),
   ];
 
   for (const [step, branches, limit, through] of RUNS) {

@@ -1,8 +1,10 @@
 import { getEventListeners } from 'node:events';
 import { expect } from 'chai';
+import { SynchronousEventProvider, taggingClass } from 'rx-jeve';
 import { Subscription } from 'rxjs';
 import sinon from 'sinon';
 import { listOf, Orders, ping, record, throwing, thrownBy, Users } from '../support/fixtures.js';
+import { takeWarned } from '../support/hooks.js';
 import { STORES } from '../support/stores.js';
 
 const [a, b, c] = ['a', 'b', 'c'].map((name) => ({ name }));
@@ -247,6 +249,26 @@ for (const kind of STORES) {
         addAll(a);
         expect(lists).to.deep.equal(['', 'a']);
       });
+    });
+
+    it('warns once of remove(type), and removes nothing', () => {
+      store.add(ping, () => {});
+      store.remove(ping);
+      store.remove(ping);
+      expect(takeWarned()).to.deep.equal([
+        'rx-jeve: remove(ping) removes nothing. Name a listener, or use clearAll(ping).',
+      ]);
+      expect(listOf(store, ping)).to.have.length(1);
+    });
+
+    it('warns once of a listener for a tagging class, and registers it as it is', () => {
+      const Tag = taggingClass('Tag', Users);
+      store.add(Tag, a);
+      new SynchronousEventProvider(store).observe(Tag, 'added').subscribe();
+      expect(takeWarned())
+        .to.have.length(1)
+        .and.to.match(/tagging class Tag.*@ListensTo/);
+      expect([listOf(store, Tag).length, listed()]).to.deep.equal([2, '']);
     });
 
     it('refuses bad arguments by name, and changes nothing', () => {

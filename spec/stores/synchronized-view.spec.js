@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { AbstractSynchronizedListenerStore, DefaultListenerStore } from 'rx-jeve';
-import { throwError } from 'rxjs';
+import { map, throwError } from 'rxjs';
 import { listOf, Orders, ping, record, throwing, thrownBy, Users } from '../support/fixtures.js';
 
 describe('the synchronized view', () => {
@@ -62,6 +62,15 @@ describe('the synchronized view', () => {
     }
     guarded.add(Users, {});
     expect(listOf(store, Users)).to.have.length(1);
+  });
+
+  it('holds back the snapshots of a foreign store too', () => {
+    const snapshots = store.snapshots.bind(store);
+    store.snapshots = (token) => snapshots(token).pipe(map((list) => list));
+    const users = sizes(Users);
+    view.transaction(() => [view.add(Users, {}), view.add(Users, {})]);
+    view.close();
+    expect(users).to.deep.equal([0, 2, 0, '|']);
   });
 
   it('passes on an error in the snapshots of a foreign store', () => {

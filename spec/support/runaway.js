@@ -1,4 +1,4 @@
-// Usage: runaway.js <builder step> <branches> <on|observe|await>. Prints how a cycle ended, as JSON.
+// Usage: runaway.js <builder step> <branches> <on|observe|await|resume|concat>. Prints how a cycle ended, as JSON.
 import { EventProvider, eventType } from 'rx-jeve';
 
 const [step, branches, through] = process.argv.slice(2);
@@ -12,10 +12,15 @@ function again() {
 }
 if (through === 'on') events.on(loop, again);
 else if (through === 'await') events.on(loop, async () => await events.dispatchAsync(loop()));
+else if (through === 'resume') {
+  events.on(loop, async () => {});
+  events.on(loop, () => void events.dispatchAsync(loop()).catch(() => {}));
+} else if (through === 'concat') events.on(loop, again, { concurrency: 'concat' });
 else events.observe(loop).subscribe(again);
 events.on(probe, () => (result.worksAfterwards = true));
 
-events.dispatch(loop());
+if (through === 'resume') await events.dispatchAsync(loop());
+else events.dispatch(loop());
 await events.whenIdle();
 await events.dispatchAsync(probe());
 console.log(JSON.stringify(result));

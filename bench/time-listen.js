@@ -1,0 +1,65 @@
+// Usage: time-listen.js <scenario title> <contender>. Prints the nanoseconds for one event that OnPush components of
+// a zoneless application hear.
+import '@angular/compiler';
+import { ChangeDetectionStrategy, ChangeDetectorRef, Component, enableProdMode, inject } from '@angular/core';
+import { TestBed } from '@angular/core/testing';
+import { BrowserTestingModule, platformBrowserTesting } from '@angular/platform-browser/testing';
+import { Window } from 'happy-dom';
+import { eventType } from 'rx-jeve';
+import { EVENT_PROVIDER, listen } from 'rx-jeve/angular';
+import { Subject } from 'rxjs';
+import { SCENARIOS } from './scenarios.js';
+import { timeOf } from './timing.js';
+import { BATCH, checkArrivals, createListener, NAMES } from './workload.js';
+
+const [title, contender] = process.argv.slice(2);
+const { listeners } = SCENARIOS.find((candidate) => candidate.title === title);
+
+enableProdMode();
+const window = new Window();
+Object.assign(globalThis, { document: window.document, Node: window.Node });
+TestBed.initTestEnvironment(BrowserTestingModule, platformBrowserTesting());
+
+function withListen() {
+  const types = NAMES.map((name) => eventType(name));
+  const events = TestBed.inject(EVENT_PROVIDER);
+  return {
+    hear: (index) => listen(types[index], createListener('payload')),
+    send: (value) => events.dispatch(types[value & 3](value)),
+  };
+}
+
+function withSubjects(marks) {
+  const subjects = NAMES.map(() => new Subject());
+  const marking = (listener, view) => (event) => {
+    listener(event);
+    view.markForCheck();
+  };
+  return {
+    hear(index) {
+      const listener = createListener('value');
+      subjects[index].subscribe(marks ? marking(listener, inject(ChangeDetectorRef)) : listener);
+    },
+    send: (value) => subjects[value & 3].next({ value }),
+  };
+}
+
+const { hear, send } = contender.includes('listen') ? withListen() : withSubjects(contender.includes('markForCheck'));
+const Card = Component({ selector: 'bench-card', template: '', changeDetection: ChangeDetectionStrategy.OnPush })(
+  class {
+    constructor() {
+      for (const index of NAMES.keys()) hear(index);
+    }
+  },
+);
+const Page = Component({ imports: [Card], template: '<bench-card />'.repeat(listeners) })(class {});
+await TestBed.createComponent(Page).whenStable();
+
+let batches = 0;
+const nanoseconds = await timeOf(async () => {
+  batches++;
+  for (let value = 0; value < BATCH; value++) send(value);
+});
+checkArrivals(batches, listeners);
+console.log(nanoseconds / BATCH);
+TestBed.resetTestingModule();

@@ -1,0 +1,81 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { expect } from 'chai';
+import { EventProvider } from 'rx-jeve';
+import { Subject } from 'rxjs';
+import sinon from 'sinon';
+import { ping, pong, sleep, throwing } from '../support/fixtures.js';
+import { closeAfter } from '../support/hooks.js';
+import { onEveryProvider } from '../support/providers.js';
+
+const storage = new AsyncLocalStorage();
+after(() => storage.disable());
+
+const sendAs = (users, send) => users.map((user) => storage.run(user, () => send(user)));
+
+onEveryProvider('async context', (create) => {
+  /** Logs `who` if it runs in the context of the user in the event's payload. */
+  const noting = (log, who) => (event) => void log.push(storage.getStore() === event.payload ? who : `${who} is lost`);
+
+  it('is that of each event’s own dispatch, for listeners, subscribers and the callback', async () => {
+    const { events, log } = create({ exceptionCallback: (_, __, event) => noting(log, 'callback')(event) });
+    events.on(ping, noting(log, 'listener'));
+    events.on(ping, throwing('boom'));
+    events.on(ping, () => sleep().then(throwing('late')));
+    events.observe(ping).subscribe(noting(log, 'observe'));
+    events.events$.subscribe(noting(log, 'events$'));
+    events.failures$.subscribe(({ event }) => noting(log, 'failures$')(event));
+    sendAs(['A', 'B'], (user) => events.dispatch(ping(user)));
+    sendAs(['C', 'D'], (user) => events.dispatch$(ping(user)).subscribe(noting(log, 'dispatch$')));
+    events.dispatch(ping(undefined));
+    await events.whenIdle();
+    expect([...new Set(log)]).to.have.members(['listener', 'callback', 'observe', 'events$', 'failures$', 'dispatch$']);
+  });
+
+  it('is that of a nested dispatch, not of the one that caused it', async () => {
+    const { events, log } = create();
+    events.on(ping, () => sendAs(['inner'], (user) => events.dispatch(pong(user))));
+    events.on(pong, noting(log, 'nested'));
+    sendAs(['outer'], (user) => events.dispatch(ping(user)));
+    await events.whenIdle();
+    expect(log).to.deep.equal(['nested']);
+  });
+
+  it('comes back for work that waits, and for what follows work that another context ends', async () => {
+    const { events, log } = create({ exceptionCallback: (_, __, event) => noting(log, 'callback')(event) });
+    const gates = [];
+    const work = (event) => (noting(log, 'work')(event), gates[gates.push(new Subject()) - 1]);
+    events.on(ping, work, { concurrency: 'concat' });
+    sendAs(['A', 'B'], (user) => events.dispatch(ping(user)));
+    await sleep(20);
+    sendAs(['stranger', 'another'], () => gates.shift().error('boom'));
+    expect(log).to.deep.equal(['work', 'callback', 'work', 'callback']);
+  });
+
+  it('refuses a keepContext that is no boolean', () => {
+    expect(() => create({ keepContext: 'no' })).to.throw(TypeError, 'keepContext');
+  });
+});
+
+describe('a burst on asap', () => {
+  async function contextsSeen(configure) {
+    const events = closeAfter(configure(EventProvider.configure().defaultStore().useAsapProvider()).create());
+    const seen = [];
+    events.on(ping, () => seen.push(storage.getStore()));
+    sendAs(['A', 'B'], () => events.dispatch(ping()));
+    await events.whenIdle();
+    return seen;
+  }
+
+  it('keeps each context with keepContext(true)', async () => {
+    expect(await contextsSeen((builder) => builder.keepContext(true))).to.deep.equal(['A', 'B']);
+  });
+
+  it('runs in the context of its first dispatch with keepContext(false)', async () => {
+    expect(await contextsSeen((builder) => builder.keepContext(false))).to.deep.equal(['A', 'A']);
+  });
+
+  it('is delivered on a platform without async context', async () => {
+    sinon.replace(process, 'getBuiltinModule', () => undefined);
+    expect(await contextsSeen((builder) => builder)).to.deep.equal(['A', 'A']);
+  });
+});
