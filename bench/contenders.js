@@ -13,6 +13,7 @@ import {
   listenerClass,
   PriorityListenerStore,
 } from 'rx-jeve';
+import { trace } from 'rx-jeve/devtools';
 import { asapScheduler, observeOn, queueScheduler, Subject } from 'rxjs';
 import { EventEmitter as Tseep } from 'tseep';
 import { NAMES } from './workload.js';
@@ -26,9 +27,10 @@ function createProvider({ timing }, Store = DefaultListenerStore, keepContext = 
 }
 
 const withEventTypes =
-  ({ Store, observe, objects, keepContext } = {}) =>
+  ({ Store, observe, objects, keepContext, prepare } = {}) =>
   (each, scenario) => {
     const events = createProvider(scenario, Store, keepContext);
+    prepare?.(events);
     const types = NAMES.map((name) => eventType(name));
     each(objects ? 'payload.value' : 'payload', (index, listener) =>
       observe ? events.observe(types[index]).subscribe(listener) : events.on(types[index], listener),
@@ -84,6 +86,8 @@ export const CONTENDERS = {
   'rx-jeve, object payload': withEventTypes({ objects: true }),
   'rx-jeve, observe': withEventTypes({ observe: true }),
   'rx-jeve, keepContext: false': withEventTypes({ keepContext: false }),
+  'rx-jeve, traced': withEventTypes({ prepare: (events) => trace(events).subscribe() }),
+  'rx-jeve, no longer traced': withEventTypes({ prepare: (events) => trace(events).subscribe().unsubscribe() }),
   Subject: withSubjects,
   'Subject + observeOn': withSubjects,
   eventemitter3: withEmitter(() => new EventEmitter3()),

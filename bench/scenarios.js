@@ -1,5 +1,11 @@
 const OURS = ['rx-jeve', 'rx-jeve, listener classes'];
-const VARIANTS = ['rx-jeve, priority store', 'rx-jeve, object payload', 'rx-jeve, observe'];
+const VARIANTS = [
+  'rx-jeve, priority store',
+  'rx-jeve, object payload',
+  'rx-jeve, observe',
+  'rx-jeve, traced',
+  'rx-jeve, no longer traced',
+];
 const EMITTERS = ['eventemitter3', 'mitt', 'nanoevents', 'tseep', 'node:events', 'bare loop'];
 
 const withListeners = (name, timing, ours, peers) =>

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { cpSync, existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -20,6 +20,14 @@ export function run(cwd, program, ...args) {
 export function scratch() {
   const folder = mkdtempSync(join(tmpdir(), 'rx-jeve-'));
   process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+/** A copy of the checkout's files as they are now, without what git ignores, in a scratch folder. */
+export function copyCheckout() {
+  const folder = scratch();
+  const files = run(root, 'git', 'ls-files', '--cached', '--others', '--exclude-standard').trim().split('\n');
+  for (const file of files) if (existsSync(join(root, file))) cpSync(join(root, file), join(folder, file));
   return folder;
 }
 

@@ -1,7 +1,8 @@
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { expect } from 'chai';
-import { DefaultListenerStore, eventType, ScheduledEventProvider } from 'rx-jeve';
+import { DefaultListenerStore, eventType, ScheduledEventProvider, SynchronousEventProvider } from 'rx-jeve';
+import { inspect } from 'rx-jeve/devtools';
 import { asyncScheduler } from 'rxjs';
 import sinon from 'sinon';
 import { ping, sleep, throwing, UserEvent, Users } from '../support/fixtures.js';
@@ -97,6 +98,22 @@ onEveryProvider('memory', (create) => {
       events.dispatch(watch('queued', ping()));
       events.close();
     });
+    expect(survivors).to.deep.equal([]);
+  });
+});
+
+describe('inspect', () => {
+  it('keeps no event of a burst', async () => {
+    const events = closeAfter(new SynchronousEventProvider(new DefaultListenerStore()));
+    // Not a stub, whose record of calls would hold the events.
+    sinon.replace(console, 'log', () => {});
+    inspect(events);
+    events.on(ping, ({ payload }) => payload && events.dispatch(ping()));
+    const survivors = await survivorsOf(0, (watch) => {
+      for (let index = 1; index <= 10000; index++) events.dispatch(watch(index, ping(index)));
+    });
+    events.close();
+    sinon.restore();
     expect(survivors).to.deep.equal([]);
   });
 });

@@ -32,8 +32,8 @@ for (const experimentalDecorators of [false, true]) {
 
 describe('the declarations', () => {
   it('hold no any', () => {
-    for (const name of ['index', 'angular']) {
-      const code = readFileSync(`${root}dist/${name}.d.ts`, 'utf8').replace(/\/\*[^]*?\*\//g, '');
+    for (const name of readdirSync(`${root}dist`).filter((file) => file.endsWith('.d.ts'))) {
+      const code = readFileSync(`${root}dist/${name}`, 'utf8').replace(/\/\*[^]*?\*\//g, '');
       expect(code)
         .to.include('export {')
         .and.not.match(/\bany\b/);

@@ -1,0 +1,3 @@
+export { inspect, type InspectOptions } from './inspect.js';
+export type { NotificationRecord, TraceRecord } from './records.js';
+export { trace } from './trace.js';

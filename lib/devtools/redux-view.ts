@@ -1,0 +1,41 @@
+import { noop } from 'rxjs';
+import { dataOf, plain } from './plain.js';
+import type { TraceRecord } from './records.js';
+
+const MAX_VALUES = 1000;
+
+interface Extension {
+  connect(options: { name: string }): {
+    init(state: unknown): void;
+    send(action: { type: string }, state: unknown): void;
+  };
+}
+
+/** Returns a function that lists a record in the Redux DevTools extension, or does nothing if there is none. */
+export function connectRedux(): (record: TraceRecord) => void {
+  const extension = (globalThis as { __REDUX_DEVTOOLS_EXTENSION__?: Extension }).__REDUX_DEVTOOLS_EXTENSION__;
+  if (!extension) return noop;
+  const connection = extension.connect({ name: 'rx-jeve' });
+  const totals = { events: 0, failures: 0 };
+  connection.init({ ...totals });
+
+  return ({ event, cause, waited, duration, outcome, notifications }) => {
+    totals.events++;
+    totals.failures += notifications.filter((each) => each.outcome === 'failed').length;
+    const action = {
+      type: event.listenerClass.name,
+      payload: dataOf(event, MAX_VALUES),
+      outcome,
+      cause: cause?.listenerClass.name,
+      waited,
+      duration,
+      listeners: notifications.map(({ name, outcome, duration, error }) => ({
+        name,
+        outcome,
+        duration,
+        error: plain(error, MAX_VALUES),
+      })),
+    };
+    connection.send(action, { ...totals });
+  };
+}
