@@ -1,14 +1,4 @@
-import {
-  DestroyRef,
-  effect,
-  type EffectRef,
-  inject,
-  InjectionToken,
-  Injector,
-  NgZone,
-  signal,
-  untracked,
-} from '@angular/core';
+import { DestroyRef, effect, inject, InjectionToken, Injector, NgZone, signal, untracked } from '@angular/core';
 import type { Scope } from '../delivery/plugins.js';
 
 /** How many change detections in a row may be caused by what the one before them dispatched. */
@@ -31,7 +21,7 @@ export interface Markable {
 export class Refresher {
   readonly #asked = signal(0);
   #injector: Injector | undefined;
-  #watch: EffectRef | undefined;
+  #watching = false;
   /** The round of the change detection that is running, if we asked for it. Otherwise 0. */
   #checkRound = 0;
   /** The round of the latest dispatch since a counted change detection last began. */
@@ -118,7 +108,8 @@ export class Refresher {
     if (!injector) return;
     untracked(() => {
       this.#asked.update((count) => count + 1);
-      this.#watch ??= effect(() => this.#beginCheck(injector.get(NgZone)), { injector });
+      if (!this.#watching) effect(() => this.#beginCheck(injector.get(NgZone)), { injector });
+      this.#watching = true;
     });
   }
 

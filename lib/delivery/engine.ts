@@ -41,6 +41,7 @@ export abstract class Engine {
   #plugins = new Plugins([]);
   #callsDirectly = true;
   #isPlain = true;
+  #closed = false;
   #deferred: (() => void)[] = [];
   #runningDeferred = false;
 
@@ -64,7 +65,7 @@ export abstract class Engine {
   protected abstract admit(delivery: Delivery): 'accepted' | 'suppressed' | Excess;
 
   get closed(): boolean {
-    return this.lifetime.closed;
+    return this.#closed;
   }
 
   get plugins(): Plugins {
@@ -192,10 +193,12 @@ export abstract class Engine {
 
   /** Closes the source last, because a hook may throw. */
   close(): void {
+    this.#closed = true;
     this.#isPlain = false;
-    this.lifetime.unsubscribe();
     this.replays.clear();
+    // Before the lifetime, whose end settles work, and would so let an awaited delivery go on.
     this.waiting.close();
+    this.lifetime.unsubscribe();
     this.events.complete();
     this.failures.complete();
     this.source.close();

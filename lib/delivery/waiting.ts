@@ -89,6 +89,11 @@ export class Waiting {
     while (this.#isBusy()) await this.busy$.pipe(takeWhile((busy) => busy)).forEach(noop);
   }
 
+  /** Resolves when no accepted event waits for delivery. Listeners' promises may still be pending. */
+  whenDelivered(): Promise<void> {
+    return this.#changes.pipe(takeWhile(this.#hasBacklog)).forEach(noop);
+  }
+
   /** Cancels the awaited deliveries, and is idle for good. */
   close(): void {
     this.#closed = true;

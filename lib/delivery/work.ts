@@ -3,6 +3,9 @@ export interface Failure {
   readonly error: unknown;
 }
 
+/** A registered symbol, so that both builds and every entry know it. */
+const FOLLOW = /* @__PURE__ */ Symbol.for('rx-jeve.follow');
+
 type Follower = (failure: Failure | undefined) => void;
 
 /**
@@ -29,7 +32,7 @@ export class Work implements PromiseLike<void> {
   }
 
   /** Tells `follower` when the work ends, or at once if it has. */
-  '~follow'(follower: Follower): void {
+  [FOLLOW](follower: Follower): void {
     if (this.#followers) this.#followers.push(follower);
     else follower(this.#failure);
   }
@@ -50,18 +53,16 @@ export class Work implements PromiseLike<void> {
   }
 
   #asPromise(): Promise<void> {
-    return new Promise((resolve, reject) =>
-      this['~follow']((failure) => (failure ? reject(failure.error) : resolve())),
-    );
+    return new Promise((resolve, reject) => this[FOLLOW]((failure) => (failure ? reject(failure.error) : resolve())));
   }
 }
 
 /** Whether a listener's result is `Work` of either build. */
-export const isWork = (result: PromiseLike<unknown>): result is Work => '~follow' in result;
+export const isWork = (result: PromiseLike<unknown>): result is Work => FOLLOW in result;
 
 /** Tells `follower` when a listener's promise or work has settled. */
 export function follow(result: PromiseLike<unknown>, follower: Follower): void {
-  if (isWork(result)) return result['~follow'](follower);
+  if (isWork(result)) return result[FOLLOW](follower);
   Promise.resolve(result).then(
     () => follower(undefined),
     (error: unknown) => follower({ error }),

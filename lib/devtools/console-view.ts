@@ -1,4 +1,5 @@
 import { nameOf } from '../support/text.js';
+import { outsideZone } from '../support/zone.js';
 import { type Branch, draw, headingOf, linesOf } from './draw.js';
 import type { TraceRecord } from './records.js';
 import type { Span } from './span.js';
@@ -15,10 +16,6 @@ interface Tree {
   /** The dispatches in it that are not over. */
   readonly open: Map<Span, Branch>;
 }
-
-/** Under zone.js, a timer in Angular's zone would cause a change detection. */
-const outsideZone = <Result>(work: () => Result): Result =>
-  (globalThis as { Zone?: { root: { run(work: () => Result): Result } } }).Zone?.root.run(work) ?? work();
 
 /**
  * Prints each tree of events as soon as it is whole, or as far as it has got when the period ends. What it holds is

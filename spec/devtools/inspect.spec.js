@@ -10,10 +10,9 @@ import { closeAfter, takeWarned } from '../support/hooks.js';
 describe('inspect', () => {
   let clock, printed, log;
   function create(options, step = 'useSynchronousProvider') {
+    const choice = EventProvider.configure().defaultStore();
     const events = closeAfter(
-      EventProvider.configure()
-        .defaultStore()
-        [step]()
+      choice[step]()
         .exceptionCallback(() => {})
         .create(),
     );
