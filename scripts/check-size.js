@@ -6,6 +6,7 @@ const KIB = 1024;
 const CEILINGS = [
   { imports: '{ SynchronousEventProvider, DefaultListenerStore, eventType }', from: 'rx-jeve', bytes: 13 * KIB },
   { imports: '*', from: 'rx-jeve', bytes: 17 * KIB },
+  { imports: '*', from: 'rx-jeve/bridge', bytes: 8.5 * KIB },
 ];
 
 for (const { imports, from, bytes } of CEILINGS) {

@@ -18,10 +18,10 @@ export async function serve(folder) {
 }
 
 /** Starts the Chromium that CHROMIUM_PATH names, or else the first on PATH. */
-export function launch() {
+export function launch(options) {
   const names = ['chromium', 'chromium-browser', 'google-chrome'];
   const onPath = process.env.PATH.split(delimiter).flatMap((folder) => names.map((name) => join(folder, name)));
   const executablePath = process.env.CHROMIUM_PATH ?? onPath.find(existsSync);
   if (!executablePath) throw new Error('No Chromium found: put one on PATH, or set CHROMIUM_PATH');
-  return chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
+  return chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'], ...options });
 }

@@ -1,0 +1,32 @@
+import { printable } from '../support/text.js';
+import type { Problem } from './transport.js';
+
+/** A failure of a bridge, or of a listener behind it. */
+export class BridgeError extends Error {
+  override name = 'BridgeError';
+  /** What kind of failure it is. */
+  readonly code: Problem['code'];
+
+  /** @internal */
+  constructor({ code, reason, cause }: Problem, type?: string) {
+    // The far side chooses names and reasons, so they are cut to size.
+    const subject = type === undefined ? 'bridge' : `bridging ${printable(type.slice(0, 200))}`;
+    super(`${subject}: ${printable(reason.slice(0, 1000))}`, cause === undefined ? undefined : { cause });
+    this.code = code;
+  }
+}
+
+/** What can travel of an error. A structured clone would lose its name and its code. */
+export function detailsOf(error: unknown): { name: string; message: string; code?: string | number; stack?: string } {
+  try {
+    const { name = 'Error', message = error, code, stack } = Object(error) as Record<string, string | undefined>;
+    return {
+      name: String(name),
+      message: String(message),
+      ...((typeof code === 'string' || typeof code === 'number') && { code }),
+      ...(typeof stack === 'string' && { stack }),
+    };
+  } catch {
+    return { name: 'Error', message: 'a value that cannot be read' };
+  }
+}

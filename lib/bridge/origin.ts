@@ -1,0 +1,23 @@
+import type { BusEvent } from '../index.js';
+import type { Envelope } from './transport.js';
+
+/** Where an event that came over a bridge is from. */
+export interface EventOrigin {
+  /** Unique to the dispatch that sent it, and the same at every attempt. */
+  readonly id: string;
+  /** Identifies the provider that it was dispatched on. */
+  readonly sender: string;
+  /** When it was sent, in milliseconds since 1970 by the sender's clock. */
+  readonly time: number;
+  /** 1, unless the transport has delivered it before. */
+  readonly attempt: number;
+}
+
+/** The envelope of each event that has come in, and the bridge that it came by. */
+export const arrivals = new WeakMap<BusEvent, { readonly envelope: Envelope; readonly bridgeId: string }>();
+
+/** Where `event` is from if it came over a bridge, and otherwise `undefined`. */
+export function originOf(event: BusEvent): EventOrigin | undefined {
+  const envelope = arrivals.get(event)?.envelope;
+  return envelope && { id: envelope.id, sender: envelope.via[0]!, time: envelope.time, attempt: envelope.attempt ?? 1 };
+}

@@ -1,0 +1,43 @@
+import { once } from 'node:events';
+import { Worker } from 'node:worker_threads';
+import { overChannel, overPort } from 'rx-jeve/bridge';
+import { casesFor, runCase } from '../support/bridge/contract.js';
+import { serve } from '../support/bridge/far-side.js';
+
+const startWorker = (workerData) =>
+  new Worker(new URL('../support/bridge/node-worker.js', import.meta.url), { workerData, execArgv: [] });
+
+let channels = 0;
+
+const TRANSPORTS = {
+  'overPort, to a worker thread': {
+    traits: { answers: true, order: true },
+    start() {
+      const worker = startWorker();
+      return { transport: overPort(worker), kill: () => worker.terminate() };
+    },
+  },
+  'overPort, on a MessagePort': {
+    traits: { answers: true, order: true },
+    start() {
+      const { port1, port2 } = new MessageChannel();
+      serve(overPort(port2));
+      return { transport: overPort(port1), kill: () => port2.close() };
+    },
+  },
+  'overChannel, to a worker thread': {
+    traits: { order: true },
+    async start() {
+      const channel = `contract ${channels++}`;
+      const worker = startWorker({ channel });
+      await once(worker, 'message');
+      return { transport: overChannel(channel), kill: () => worker.terminate() };
+    },
+  },
+};
+
+for (const [name, { start, traits }] of Object.entries(TRANSPORTS)) {
+  describe(name, () => {
+    for (const each of casesFor(traits)) it(each.title, () => runCase(each, start, traits));
+  });
+}

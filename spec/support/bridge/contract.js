@@ -1,0 +1,245 @@
+// What every transport must do. The cases run in Node and in a browser, against `far-side.js`.
+import { expect } from 'chai';
+import { EventProvider, PriorityListenerStore } from 'rx-jeve';
+import { bridge, BridgeError } from 'rx-jeve/bridge';
+import { checked, reply, request, shared, sleep, state, unwanted } from './far-side.js';
+
+export async function until(condition, milliseconds = 15000) {
+  for (const end = Date.now() + milliseconds; !(await condition()); await sleep(5)) {
+    if (Date.now() > end) throw new Error(`still not so: ${condition}`);
+  }
+}
+
+/** The near side: a provider with a bridge, and all that it hears. `prepare` runs before the bridge is made. */
+export function nearSide(transport, { step = 'useSynchronousProvider', prepare, ...options } = {}) {
+  const [failures, errors, replies, statuses] = [[], [], [], []];
+  const choice = EventProvider.configure().store(new PriorityListenerStore());
+  const events = choice[step]().create();
+  events.setExceptionCallback((error) => failures.push(error));
+  events.on(reply, ({ payload }) => void replies.push(payload));
+  prepare?.(events);
+  const send = [request, checked, shared, state, unwanted];
+  const crossing = bridge(events, transport, { send, receive: [reply, shared], ...options });
+  crossing.errors$.subscribe((error) => errors.push(error));
+  crossing.status$.subscribe((status) => statuses.push(status));
+  const ask = (action, value) => events.dispatchAsync(request({ do: action, value }));
+  const echo = (value) => events.dispatch(request({ do: 'echo', value }));
+  /** Resolves with the replies that come before that to a last request. */
+  async function heard() {
+    echo('end');
+    await until(() => replies.includes('end'));
+    return replies.splice(0).slice(0, -1);
+  }
+  return { events, crossing, failures, errors, replies, statuses, ask, echo, heard };
+}
+
+const codesOf = (errors) => errors.map((error) => (error instanceof BridgeError ? error.code : error));
+const range = (length) => [...Array(length).keys()];
+
+/**
+ * Each case gets `connect(options)`, which gives a near side with `kill()`, and the transport's traits. It runs if
+ * the transport has the trait that it `needs`.
+ */
+export const CONTRACT = [
+  {
+    title: 'carries a burst there and back, in order, from before the far side is ready',
+    async run(connect) {
+      const { echo, heard, failures, statuses } = await connect();
+      range(500).forEach(echo);
+      expect([await heard(), failures, statuses.at(-1)]).to.deep.equal([range(500), [], 'open']);
+    },
+  },
+  {
+    title: 'captures the payload when it is told',
+    async run(connect) {
+      const { echo, heard, crossing } = await connect();
+      const [small, large] = [{ list: [0] }, { list: range(100) }];
+      for (const round of [1, 2]) {
+        for (const value of [small, large]) (echo(value), (value.list[0] = round));
+        await crossing.whenOpen();
+      }
+      expect((await heard()).map(({ list }) => list[0])).to.deep.equal([0, 0, 1, 1]);
+    },
+  },
+  {
+    title: 'fails a payload that cannot be sent alone, and names its type',
+    async run(connect) {
+      const { echo, heard, failures } = await connect();
+      [1, { run() {} }, 2].forEach(echo);
+      expect([await heard(), codesOf(failures)]).to.deep.equal([[1, 2], ['unsendable']]);
+      expect(failures[0].message).to.include('request');
+    },
+  },
+  {
+    title: 'keeps the order across types around an asynchronous schema',
+    needs: 'order',
+    async run(connect) {
+      const { events, echo, heard } = await connect();
+      for (const delay of [40, 0]) (events.dispatch(checked(delay)), echo(delay));
+      expect(await heard()).to.deep.equal(['checked 40', 40, 'checked 0', 0]);
+    },
+  },
+  {
+    title: 'lets nothing through that the schema refuses, reports it there, and goes on',
+    async run(connect, { answers }) {
+      const { events, replies, heard, failures } = await connect();
+      await events.dispatchAsync(checked('text'));
+      await until(() => replies.length > 0);
+      const [report, ...others] = await heard();
+      expect([report.code, others, codesOf(failures)]).to.deep.equal(['invalid', [], answers ? ['invalid'] : []]);
+      expect(report.message).to.match(/checked.*payload: no number/);
+    },
+  },
+  ...[
+    'useSynchronousProvider',
+    'useQueueProvider',
+    'useAsapProvider',
+    'useAsynchronousProvider',
+    'useParallelProvider',
+  ].map((step) => ({
+    title: `has no echo of a type that goes both ways, after a listener has thrown: ${step}`,
+    async run(connect) {
+      const seen = [];
+      const prepare = (events) => events.on(shared, ({ payload }) => seen.push(payload) && payload.fail());
+      const { events, ask, replies, heard } = await connect({ step, prepare });
+      events.dispatch(shared('near'));
+      await ask('share', 'far');
+      await until(() => seen.length === 2 && replies.length === 2);
+      await sleep(50);
+      expect(await heard()).to.have.members(['shared near', 'shared far']);
+      expect(seen).to.deep.equal(['near', 'far']);
+    },
+  })),
+  {
+    title: 'is a listener, with a place in the order, that handled stops',
+    async run(connect) {
+      const { events, echo, heard } = await connect({ priority: 1 });
+      events.on(request, (event) => (event.handled = event.payload.value === 'stopped'));
+      ['stopped', 'passed'].forEach(echo);
+      expect(await heard()).to.deep.equal(['passed']);
+    },
+  },
+  {
+    title: 'sends nothing to a far side that does not receive it',
+    async run(connect) {
+      const { events, heard, failures } = await connect();
+      await events.dispatchAsync(unwanted(1));
+      expect([await heard(), failures]).to.deep.equal([[], []]);
+    },
+  },
+  {
+    title: 'tells the far side where an event is from',
+    async run(connect) {
+      const { ask, heard } = await connect();
+      const before = Date.now();
+      await Promise.all([ask('origin'), ask('origin')]);
+      const [first, second] = await heard();
+      expect(first).to.have.keys('id', 'sender', 'time', 'attempt').and.include({ sender: second.sender, attempt: 1 });
+      expect(first.id).to.be.a('string').and.not.equal(second.id);
+      expect(first.time).to.be.within(before, Date.now());
+    },
+  },
+  {
+    title: 'sends the last event of a replay type on connecting, if it has answers',
+    async run(connect, { answers }) {
+      const prepare = (events) => ['old', 'last'].forEach((payload) => events.dispatch(state(payload)));
+      const { heard } = await connect({ prepare });
+      expect(await heard()).to.deep.equal(answers ? ['state last'] : []);
+    },
+  },
+  {
+    title: 'drains what is unsent, and then closes and leaves the store',
+    async run(connect) {
+      const { events, crossing, echo, failures, statuses } = await connect({ step: 'useAsynchronousProvider' });
+      const delivered = [];
+      events.failures$.subscribe(({ error }) => delivered.push(error));
+      events.on(request, () => void delivered.push(events.listenerCount(request)));
+      range(3).forEach(echo);
+      await crossing.drain();
+      await events.whenIdle();
+      expect([delivered, failures, statuses.at(-1), crossing.closed]).to.deep.equal([[2, 2, 2], [], 'closed', true]);
+      expect(events.listenerCount(request)).to.equal(1);
+    },
+  },
+  {
+    title: 'waits for the far listeners, and brings handled back',
+    needs: 'answers',
+    async run(connect) {
+      const { events, ask } = await connect();
+      const later = [];
+      events.on(request, ({ payload }) => void later.push(payload.do), { priority: 1 });
+      const results = [await ask('handle'), await ask('echo')];
+      expect([results.map(({ handled }) => handled), later]).to.deep.equal([[true, false], ['echo']]);
+    },
+  },
+  {
+    title: 'reports far failures once for each event, with details unless it is a window',
+    needs: 'answers',
+    async run(connect, { isWindow }) {
+      const { ask, failures } = await connect();
+      await ask('fail');
+      expect(codesOf(failures)).to.deep.equal(['remote']);
+      const [{ message, cause }] = failures;
+      expect(message).to.include('request');
+      if (isWindow) return void expect([message.includes('secret'), cause]).to.deep.equal([false, undefined]);
+      expect(cause).to.include({ name: 'RangeError', message: 'secret', code: 'E_FAR' });
+      expect(cause.stack).to.include('fail');
+    },
+  },
+  {
+    title: 'refuses past maxPending, and loses nothing that it took',
+    needs: 'answers',
+    async run(connect) {
+      const { events, echo, heard, failures } = await connect({ maxPending: 3 });
+      range(5).forEach(echo);
+      await events.whenIdle();
+      expect([await heard(), codesOf(failures)]).to.deep.equal([
+        [0, 1, 2],
+        ['overflow', 'overflow'],
+      ]);
+      expect(failures[0].message).to.match(/request.*maxPending \(3\)/);
+    },
+  },
+  ...['closes', 'dies'].map((ending) => ({
+    title: `fails each unanswered event once when the far side ${ending}`,
+    needs: 'answers',
+    async run(connect) {
+      const { events, ask, kill, failures, statuses } = await connect();
+      const unanswered = [ask('hang'), ask('hang')];
+      await ask(ending === 'closes' ? 'close' : 'echo');
+      if (ending === 'dies') await kill();
+      await Promise.all([...unanswered, events.whenIdle()]);
+      await until(() => statuses.at(-1) === 'closed');
+      expect(codesOf(failures)).to.deep.equal(['disconnected', 'disconnected']);
+      expect(failures[0].message).to.include('request');
+    },
+  })),
+  {
+    title: 'does not take a slow far side for dead',
+    needs: 'answers',
+    async run(connect) {
+      const { ask, failures, statuses } = await connect();
+      await ask('spin', 700);
+      expect([failures, statuses]).to.deep.equal([[], ['connecting', 'open']]);
+    },
+  },
+];
+
+/** The cases for a transport with the given traits. */
+export const casesFor = (traits) => CONTRACT.filter(({ needs }) => !needs || traits[needs]);
+
+/** Runs one case. `start` sets up the far side, and gives the near `transport`, `kill()` and `stop()`. */
+export async function runCase({ run }, start, traits) {
+  const cleanUps = [];
+  async function connect(options) {
+    const { transport, kill, stop = kill } = await start();
+    const near = nearSide(transport, options);
+    cleanUps.push(() => near.events.close(), stop);
+    return { ...near, kill };
+  }
+  try {
+    await run(connect, traits);
+  } finally {
+    for (const cleanUp of cleanUps) await cleanUp();
+  }
+}
