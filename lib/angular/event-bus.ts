@@ -69,12 +69,13 @@ function injectPlugin(busy$: Observable<boolean>): Plugin {
     capture() {
       stability.hold();
       const inRound = refresher.capture();
-      return (work) =>
+      const runInAsyncScope: Scope = (work) =>
         inRound(() => {
           // zone.js detects changes after the task that this runs in.
           if (zone && !refresher.isQuiet && NgZone.isInAngularZone()) refresher.expectCheck();
           return aroundDispatch(work);
         });
+      return { runInAsyncScope };
     },
     ...(zone && { aroundListener: zone.enter }),
     aroundSubscriber: (work) => untracked(() => within(zone?.enter, work)),

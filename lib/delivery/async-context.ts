@@ -1,7 +1,7 @@
-import type { Plugin, Scope } from './plugins.js';
+import type { Context, Plugin } from './plugins.js';
 
 interface AsyncHooks {
-  readonly AsyncResource: new (type: string) => { runInAsyncScope: Scope };
+  readonly AsyncResource: new (type: string) => Context;
 }
 
 interface Platform {
@@ -14,11 +14,5 @@ interface Platform {
  */
 export function asyncContext(): Plugin | undefined {
   const AsyncResource = (globalThis as Platform).process?.getBuiltinModule?.('node:async_hooks')?.AsyncResource;
-  if (!AsyncResource) return undefined;
-  return {
-    capture() {
-      const resource = new AsyncResource('rx-jeve');
-      return (work) => resource.runInAsyncScope(work);
-    },
-  };
+  return AsyncResource && { capture: () => new AsyncResource('rx-jeve') };
 }

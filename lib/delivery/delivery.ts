@@ -8,7 +8,7 @@ import type { Engine } from './engine.js';
 import { OUTPUT_SUBSCRIBER, report, reportRefusals } from './failure.js';
 import { call } from './invocation.js';
 import { Lineage } from './lineage.js';
-import type { Scope } from './plugins.js';
+import type { Context } from './plugins.js';
 import type { Claim } from './replay.js';
 import { emit, enter, running } from './running.js';
 import { warnOfStrayObservable } from './stray-observable.js';
@@ -65,9 +65,9 @@ export class Delivery {
   declare private hasWaited: boolean;
   declare private claim: Claim | undefined;
   declare private outcome: Outcome | undefined;
-  /** While the `dispatch` call runs, it is there to throw an abortion. After it, `scope` brings its context back. */
+  /** While the `dispatch` call runs, it is there to throw an abortion. After it, `context` stands in for it. */
   declare private caller: 'present' | Failure | 'gone';
-  declare private scope: Scope | undefined;
+  declare private context: Context | undefined;
 
   constructor(
     engine: Engine,
@@ -92,7 +92,7 @@ export class Delivery {
     this.claim = undefined;
     this.outcome = undefined;
     this.caller = 'present';
-    this.scope = undefined;
+    this.context = undefined;
   }
 
   get wait(): Wait | undefined {
@@ -135,8 +135,8 @@ export class Delivery {
   /** Delivers as far as `teller` and the listeners' promises allow. */
   advance(teller: Teller): void {
     this.teller = teller;
-    if (this.scope === undefined) this.proceed();
-    else this.proceedInScope();
+    if (this.context === undefined) this.proceed();
+    else this.proceedInContext();
   }
 
   /** Goes on from where the synchronous short cut has stopped. `lastResult` returns or throws what stopped it. */
@@ -166,7 +166,7 @@ export class Delivery {
   /** Runs a part of a listener's work that had to wait, as if that listener were being told now. */
   runLate(work: () => void): void {
     this.hasWaited = true;
-    this.inScope(() =>
+    this.inContext(() =>
       this.inFrame(() => {
         work();
         this.reportRefusals(OUTPUT_SUBSCRIBER);
@@ -179,7 +179,7 @@ export class Delivery {
     const { caller } = this;
     this.caller = 'gone';
     // Only work that outlives the call pays for its context.
-    if (this.outcome === undefined || this.promises > 0) this.scope = this.engine.plugins.capture?.();
+    if (this.outcome === undefined || this.promises > 0) this.context = this.engine.plugins.capture?.();
     if (typeof caller === 'object') throw caller.error;
   }
 
@@ -259,8 +259,8 @@ export class Delivery {
     this.engine.runDeferred();
   }
 
-  private proceedInScope(): void {
-    this.scope!(() => this.proceed());
+  private proceedInContext(): void {
+    this.context!.runInAsyncScope(() => this.proceed());
   }
 
   /** From the snapshot to `events$`. Returns whether it got there; otherwise another call goes on. */
@@ -332,7 +332,7 @@ export class Delivery {
   private await(index: number, promise: PromiseLike<unknown>): void {
     const { engine } = this;
     const settled = (failure: Failure | undefined): void => {
-      this.inScope(() => this.resume(index, failure));
+      this.inContext(() => this.resume(index, failure));
       // Counted out last, so that the provider never looks idle between two awaited listeners.
       engine.waiting.settled();
     };
@@ -355,8 +355,8 @@ export class Delivery {
     if (this.wait && !waitsForTurn) this.proceed();
   }
 
-  private inScope(work: () => void): void {
-    if (this.scope) this.scope(work);
+  private inContext(work: () => void): void {
+    if (this.context) this.context.runInAsyncScope(work);
     else work();
   }
 

@@ -6,6 +6,11 @@ import type { Work } from './work.js';
 /** Runs `work` at once, in some context. */
 export type Scope = <Result>(work: () => Result) => Result;
 
+/** The context of a dispatch. It has the shape of Node's `AsyncResource`, so that one serves with nothing around it. */
+export interface Context {
+  runInAsyncScope: Scope;
+}
+
 /** Follows deliveries without changing them. A listener is known by its index in the delivery's snapshot. */
 export interface Watcher {
   dispatched(delivery: Delivery): void;
@@ -22,8 +27,8 @@ export interface Watcher {
 export interface Plugin {
   /** Wraps each call that can run listeners before it returns: a dispatch, or a replay. */
   readonly aroundDispatch?: Scope;
-  /** Called as a dispatch returns with work left. That work runs in the scope which this returns. */
-  readonly capture?: () => Scope;
+  /** Called as a dispatch returns with work left. That work runs in the context which this returns. */
+  readonly capture?: () => Context;
   /** Wraps each notification, outside the interceptor. */
   readonly aroundListener?: Scope;
   /** Wraps each call to a subscriber of `events$`, `failures$`, `busy$` or `dispatch$`. */
@@ -42,6 +47,10 @@ const nest =
   (outer: Scope, inner: Scope): Scope =>
   (work) =>
     outer(() => inner(work));
+
+const nestContexts = (outer: Context, inner: Context): Context => ({
+  runInAsyncScope: (work) => outer.runInAsyncScope(() => inner.runInAsyncScope(work)),
+});
 
 /** The plugins of one engine, merged so that a hook which nobody uses costs one check. It never changes. */
 export class Plugins {
@@ -63,7 +72,7 @@ export class Plugins {
 
     this.all = all;
     this.aroundDispatch = merged(given('aroundDispatch'), nest);
-    this.capture = merged(given('capture'), (first, second) => () => nest(first(), second()));
+    this.capture = merged(given('capture'), (first, second) => () => nestContexts(first(), second()));
     this.aroundListener = merged(given('aroundListener'), nest);
     this.aroundSubscriber = merged(given('aroundSubscriber'), nest);
     // An engine has at most one plugin with each of these.
