@@ -2,6 +2,7 @@ import { fromEvent } from 'rxjs';
 import { checkOptions, isFunction, rejectArgument } from '../support/check.js';
 import { outsideZone } from '../support/zone.js';
 import { converseOver, type TransferOptions } from './conversation.js';
+import type { Message } from './protocol.js';
 import type { Transport } from './transport.js';
 
 /** No event tells of a window that was closed or an iframe that was removed, so `closed` is read this often. */
@@ -14,6 +15,10 @@ function readableOriginOf(far: Window): string | undefined {
   // Only the prototype of a foreign window is hidden without a throw, which would be slow for each message.
   return Object.getPrototypeOf(far) === null ? undefined : far.origin;
 }
+
+/** A page that is being replaced has no window left when its goodbye arrives. The session id in it must prove it. */
+const isLastWord = ({ source, data }: MessageEvent): boolean =>
+  source === null && (data as Partial<Message> | null)?.kind === 'bye';
 
 function isOrigin(origin: unknown): boolean {
   try {
@@ -56,7 +61,7 @@ export function overWindow(
       const look = (): void => void (far.closed && endpoint.end('the far window was closed before it answered.'));
       const looking = outsideZone(() => setInterval(look, LOOK_MS));
       const listening = fromEvent<MessageEvent>(globalThis, 'message').subscribe((message) => {
-        if (message.source === far && message.origin === origin) hear(message.data);
+        if (message.origin === origin && (message.source === far || isLastWord(message))) hear(message.data);
       });
       listening.add(() => clearInterval(looking));
       return listening;

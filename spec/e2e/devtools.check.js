@@ -43,7 +43,7 @@ describe('inspect in Chromium', () => {
     await page.evaluate(() => {
       const events = spec.EventProvider.createDefault();
       spec.inspect(events, { maxListeners: 1 });
-      spec.leak(events);
+      setTimeout(spec.leak, 0, events);
     });
     expect((await warned).text()).to.match(/reply has 2 listeners.* added at (\w+\.)?leak \(.*page\.js:\d+:\d+\)/);
   });
