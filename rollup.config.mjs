@@ -40,5 +40,5 @@ function entry(name, input) {
 
 export default [
   ...entry('index', 'lib/index.ts'),
-  ...['angular', 'devtools', 'bridge'].flatMap((name) => entry(name, `lib/${name}/index.ts`)),
+  ...['angular', 'devtools', 'bridge', 'nats'].flatMap((name) => entry(name, `lib/${name}/index.ts`)),
 ];

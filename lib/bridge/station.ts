@@ -44,13 +44,16 @@ export class Station {
     return { type, payload, id: this.#idFor(event), time: Date.now(), via: this.#via };
   }
 
-  /** Whether the event has been here, or has come by another route. By the same route, it is a redelivery. */
-  hasSeen({ id, via }: Envelope, bridgeId: string): boolean {
+  /**
+   * Whether the event has been here, or has come by another route. By the same route, it is a redelivery. So is any
+   * from a transport that counts attempts: that would take silence for success, and the first time may have failed.
+   */
+  hasSeen({ id, via, attempt }: Envelope, bridgeId: string): boolean {
     if (via.includes(this.id)) return true;
     const key = `${via[0]} ${id}`;
     const route = `${bridgeId} ${via.at(-1)}`;
     const known = this.#recent.get(key) ?? this.#older.get(key);
-    if (known !== undefined) return known !== route;
+    if (known !== undefined) return known !== route && attempt === undefined;
     if (this.#recent.size >= (this.bridges.size > 1 ? MANY_IDS : FEW_IDS)) {
       this.#older = this.#recent;
       this.#recent = new Map();

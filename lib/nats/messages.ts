@@ -1,0 +1,60 @@
+import { headers as createHeaders, type MsgHdrs } from '@nats-io/nats-core';
+import type { Endpoint, Envelope, Problem } from '../bridge/index.js';
+import { type Codec, encode, type Received } from './cloud-event.js';
+import { messageOf } from './faults.js';
+import { subjectOf } from './names.js';
+
+/** An event in the form in which it waits. */
+export interface Packet {
+  readonly subject: string;
+  readonly data: Uint8Array;
+  /** What a stream knows it by, if it comes twice. */
+  readonly id: string;
+}
+
+/** What a message from a subscription, a consumer and a stream have in common. */
+export interface Message {
+  readonly data: Uint8Array;
+  readonly headers?: MsgHdrs | undefined;
+}
+
+/** Returns a transport's `pack`. It throws now for a name that cannot be a subject. */
+export function packerFor(
+  sends: Endpoint['sends'],
+  prefix: string,
+  codec: Codec | undefined,
+  group?: string,
+): (envelope: Envelope) => Packet {
+  const types = new Map(
+    sends.map(({ name, hasSchema }) => [name, { subject: subjectOf(prefix, name), hasSchema, codec, group }]),
+  );
+  return (envelope) => {
+    const type = types.get(envelope.type)!;
+    return { subject: type.subject, data: encode(envelope, type), id: `${envelope.via[0]} ${envelope.id}` };
+  };
+}
+
+/** Makes the client's headers. */
+export function headersOf(entries: Iterable<readonly [string, string]>): MsgHdrs {
+  const headers = createHeaders();
+  for (const [name, value] of entries) headers.append(name, value);
+  return headers;
+}
+
+/** Opens a message. The client parses headers only when asked, and throws at broken ones, which count as none. */
+export function open(message: Message): Received {
+  const headers = new Map<string, string>();
+  try {
+    for (const [name, values] of message.headers ?? []) headers.set(name.toLowerCase(), values[0] ?? '');
+  } catch {
+    // The body decides whether it is an event.
+  }
+  return { data: message.data, headers };
+}
+
+/** The problem with a message that `decode` has refused. */
+export const unreadable = (cause: unknown): Problem => ({
+  code: 'invalid',
+  reason: `a message was refused: ${messageOf(cause)}.`,
+  cause,
+});

@@ -1,0 +1,89 @@
+import type { NatsConnection } from '@nats-io/nats-core';
+import { noop } from 'rxjs';
+import type { Answer, Connection, Endpoint, Transport } from '../bridge/index.js';
+import { checkOptions } from '../support/check.js';
+import { checkCodec, type Codec, CONTENT_TYPE, decode } from './cloud-event.js';
+import { denialIn, describeDenial, messageOf, refusalOf } from './faults.js';
+import { checkConnection, Line } from './line.js';
+import { headersOf, type Message, open, type Packet, packerFor, unreadable } from './messages.js';
+import { checkPrefix, subjectOf } from './names.js';
+import { Receipts } from './receipts.js';
+
+/** Where and how `overNats` broadcasts. */
+export interface NatsOptions {
+  /** The start of each subject, such as `'shop'`. Instances hear each other if theirs is the same. */
+  readonly prefix: string;
+  /** For payloads that JSON would damage. */
+  readonly codec?: Codec | undefined;
+}
+
+function subscribe(connection: NatsConnection, endpoint: Endpoint, { prefix, codec }: NatsOptions) {
+  function hear(type: string, message: Message): void {
+    try {
+      void endpoint.receive(decode(open(message), type, codec));
+    } catch (error) {
+      endpoint.report(unreadable(error), type);
+    }
+  }
+  function fail(error: Error): void {
+    const denial = denialIn(error);
+    endpoint.end(denial ? describeDenial(denial) : `a subscription has ended: ${messageOf(error)}.`, error);
+  }
+  // All subjects first, so that a name which cannot be one leaves no subscription behind.
+  return endpoint.receives
+    .map((type) => ({ type, subject: subjectOf(prefix, type) }))
+    .map(({ type, subject }) =>
+      connection.subscribe(subject, { callback: (error, message) => (error ? fail(error) : hear(type, message)) }),
+    );
+}
+
+function broadcast(connection: NatsConnection, endpoint: Endpoint, options: NatsOptions): Connection<Packet> {
+  checkConnection(connection);
+  const pack = packerFor(endpoint.sends, options.prefix, options.codec);
+  const publishing = { headers: headersOf([['Content-Type', CONTENT_TYPE]]) };
+  const subscriptions = subscribe(connection, endpoint, options);
+  const receipts = new Receipts(connection);
+  const line = new Line(connection, endpoint);
+  line.up$.subscribe((up) => (up ? endpoint.open() : endpoint.suspend()));
+  line.denials$.subscribe((denial) => {
+    const problem = denial.operation === 'publish' && receipts.deny(denial);
+    if (problem) endpoint.report(problem);
+  });
+
+  function send({ subject, data }: Packet): Promise<Answer> {
+    try {
+      connection.publish(subject, data, publishing);
+    } catch (error) {
+      const problem = refusalOf(error, data.length, connection);
+      return problem ? Promise.resolve({ problem }) : Promise.reject(error);
+    }
+    return receipts.receiptFor(subject);
+  }
+
+  return {
+    pack,
+    send,
+    async stopReceiving() {
+      // A subscription that cannot be drained has nothing on its way.
+      if (line.isUp) await Promise.all(subscriptions.map((each) => each.drain().catch(noop)));
+    },
+    close() {
+      line.close();
+      for (const each of subscriptions) each.unsubscribe();
+    },
+  };
+}
+
+/**
+ * A transport on which every other running instance hears each event, at most once. While the connection is down,
+ * events wait in the bridge. The connection stays yours to close.
+ *
+ * @example
+ * bridge(events, overNats(connection, { prefix: 'shop' }), { send: priceChanged, receive: priceChanged });
+ */
+export function overNats(connection: NatsConnection, options: NatsOptions): Transport<unknown> {
+  checkConnection(connection);
+  const { prefix, codec } = checkOptions(options);
+  const checked = { prefix: checkPrefix(prefix), codec: checkCodec(codec) };
+  return { connect: (endpoint) => broadcast(connection, endpoint, checked) };
+}

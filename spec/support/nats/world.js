@@ -1,0 +1,78 @@
+import { fork } from 'node:child_process';
+import { once } from 'node:events';
+import { jetstreamManager } from '@nats-io/jetstream';
+import { connect } from '@nats-io/transport-node';
+import { EventProvider } from 'rx-jeve';
+import { bridge } from 'rx-jeve/bridge';
+import { startServer } from '../../../scripts/nats-server.js';
+
+export const PATIENT = { maxReconnectAttempts: -1, reconnectTimeWait: 50, reconnectJitter: 1 };
+
+/** Gives each test of a suite a server of its own, and cleans up all that the test has started. */
+export function useWorld(defaults) {
+  const cleanUps = [];
+  const world = {
+    /** Starts the server, and a connection for the test to look and meddle with. */
+    async start(options) {
+      world.server = await startServer(options);
+      cleanUps.push(world.server.stop);
+      world.connection = await world.connect();
+      world.manager = await jetstreamManager(world.connection, { checkAPI: false });
+    },
+
+    async connect(options) {
+      const connection = await connect({ servers: world.server.servers, ...PATIENT, ...options });
+      cleanUps.push(() => connection.close());
+      return connection;
+    },
+
+    /** A provider in this process, bridged over `transport`, with all that has gone wrong on it. */
+    join(transport, options) {
+      const [failures, errors, statuses] = [[], [], []];
+      const events = EventProvider.createDefault();
+      events.setExceptionCallback((error) => failures.push(error));
+      const crossing = bridge(events, transport, options);
+      crossing.errors$.subscribe((error) => errors.push(error));
+      crossing.status$.subscribe((status) => statuses.push(status));
+      cleanUps.push(() => events.close());
+      return { events, crossing, failures, errors, statuses };
+    },
+
+    /** Runs `service.js` in a process of its own, and resolves when its bridge is open. */
+    async spawn(settings, execArgv = []) {
+      const args = [JSON.stringify({ servers: world.server.servers, ...settings })];
+      const child = fork(new URL('./service.js', import.meta.url), args, { execArgv: ['--expose-gc', ...execArgv] });
+      const said = { started: [], finished: [], arrived: [], failed: [], errors: [], heap: [], status: [] };
+      const exited = once(child, 'close').then(([code]) => code);
+      child.on('message', ([kind, value]) => said[kind].push(value));
+      const kill = () => (child.kill('SIGKILL'), exited);
+      cleanUps.push(kill);
+      await Promise.race([
+        new Promise((resolve) => child.on('message', ([, value]) => value === 'open' && resolve())),
+        exited.then((code) => Promise.reject(new Error(`the service exited with ${code}`))),
+      ]);
+      return { ...said, exited, kill, tell: (...command) => child.send(command) };
+    },
+
+    /** Every message in a stream. */
+    async stored(stream) {
+      const { messages } = (await world.manager.streams.info(stream)).state;
+      const all = [];
+      if (messages === 0) return all;
+      const consumer = await world.manager.jetstream().consumers.get(stream);
+      for await (const message of await consumer.consume()) if (all.push(message) === messages) break;
+      return all;
+    },
+
+    /** Whether a consumer has nothing left to deliver or to wait for. */
+    async isDone(stream, consumer) {
+      const info = await world.manager.consumers.info(stream, consumer);
+      return info.num_pending + info.num_ack_pending === 0;
+    },
+  };
+  if (defaults !== null) beforeEach(() => world.start(defaults));
+  afterEach(async () => {
+    for (const cleanUp of cleanUps.splice(0).reverse()) await cleanUp();
+  });
+  return world;
+}
