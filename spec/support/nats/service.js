@@ -32,7 +32,7 @@ events.on(order, async (event) => {
 const failures = new Map();
 async function send(number, text) {
   try {
-    await events.dispatchAsync(order({ number, text }), ExceptionCallbacks.failOnError);
+    await events.dispatchAsync(order({ number, text }), { exceptionCallback: ExceptionCallbacks.failOnError });
     say('arrived', number);
   } catch (error) {
     const { code, message } = error.cause;
