@@ -7,6 +7,8 @@ import type { Envelope } from './transport.js';
 const FEW_IDS = 1024;
 const MANY_IDS = 100_000;
 
+type Stamp = Pick<Envelope, 'id' | 'time'>;
+
 const stations = new WeakMap<Engine, Station>();
 
 /** 96 random bits. `randomUUID` is missing from insecure pages. */
@@ -20,7 +22,7 @@ export class Station {
   readonly bridges = new Set<string>();
   readonly #engine: Engine;
   readonly #via = [this.id];
-  readonly #idsOfDeliveries = new WeakMap<object, string>();
+  readonly #stampsOfDeliveries = new WeakMap<object, Stamp>();
   #sent = 0;
   /** By which bridge and from which neighbour recent events came, by sender and id, in two generations. */
   #recent = new Map<string, string>();
@@ -41,7 +43,8 @@ export class Station {
     const { type, payload } = event;
     const came = arrivals.get(event)?.envelope;
     if (came) return { type, payload, id: came.id, time: came.time, via: [...came.via, this.id] };
-    return { type, payload, id: this.#idFor(event), time: Date.now(), via: this.#via };
+    const { id, time } = this.#stampFor(event);
+    return { type, payload, id, time, via: this.#via };
   }
 
   /**
@@ -62,12 +65,16 @@ export class Station {
     return false;
   }
 
-  /** One dispatch has one id on all bridges. */
-  #idFor(event: PayloadEvent): string {
+  /** One dispatch has one id and one time on all bridges. */
+  #stampFor(event: PayloadEvent): Stamp {
     const delivery = this.bridges.size > 1 ? this.#engine.current() : undefined;
-    if (delivery?.event !== event) return `${this.id}-${++this.#sent}`;
-    const id = this.#idsOfDeliveries.get(delivery) ?? `${this.id}-${++this.#sent}`;
-    this.#idsOfDeliveries.set(delivery, id);
-    return id;
+    if (delivery?.event !== event) return this.#newStamp();
+    const stamp = this.#stampsOfDeliveries.get(delivery) ?? this.#newStamp();
+    this.#stampsOfDeliveries.set(delivery, stamp);
+    return stamp;
+  }
+
+  #newStamp(): Stamp {
+    return { id: `${this.id}-${++this.#sent}`, time: Date.now() };
   }
 }

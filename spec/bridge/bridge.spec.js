@@ -12,6 +12,7 @@ import {
 import { bridge, originOf, overChannel, overPort, overWindow } from 'rx-jeve/bridge';
 import { trace } from 'rx-jeve/devtools';
 import { EMPTY, timer } from 'rxjs';
+import sinon from 'sinon';
 import * as valibot from 'valibot';
 import { z } from 'zod';
 import { until } from '../support/bridge/contract.js';
@@ -64,6 +65,8 @@ onEveryProvider('a bridge', (create, kind) => {
       const buses = range(Math.max(...edges.flat()) + 1).map(() => create());
       for (const [from, to] of edges) join(buses[from].events, buses[to].events);
       const seen = buses.map(({ events }) => record(events.observe(ping)));
+      let now = Date.now();
+      sinon.replace(Date, 'now', () => now++);
       const event = ping(1);
       for (const each of [event, event, ping(2)]) buses[0].events.dispatch(each);
       await buses[0].events.dispatchAsync(ping(3));

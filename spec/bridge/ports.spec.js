@@ -97,7 +97,11 @@ describe('overPort', () => {
         0, 0,
       ]);
       farPort.postMessage(round);
-      expect(await once(port, 'message')).to.deep.equal([round]);
+      // The far side's goodbye may still be on its way.
+      let message;
+      do [message] = await once(port, 'message');
+      while (message.kind === 'bye');
+      expect(message).to.equal(round);
     }
   });
 
