@@ -25,22 +25,23 @@ function scenarioTable({ title, ours, peers, times }) {
   );
 }
 
-/** The results of a run, as Markdown. */
-export function writeReport({ scenarios, growth, bytes, rounds }) {
-  const growthRows = growth.map(({ title, size, times: [small, large] }) => [
+/** The machine, and a table for each scenario, as Markdown. */
+export function reportTimes(scenarios, rounds) {
+  const machine = `Node ${process.versions.node} on ${process.platform}, ${cpus().length} cores of ${cpus()[0].model}`;
+  return [`Time for one event, measured with ${machine}, in ${rounds} rounds.`, ...scenarios.map(scenarioTable)].join(
+    '\n\n',
+  );
+}
+
+export function reportGrowth(cases) {
+  const rows = cases.map(({ title, size, times: [small, large] }) => [
     title,
     ...[size, small, large, large / small].map(figure),
   ]);
-  return [
-    `Measured with Node ${process.versions.node} on ${process.platform}, ${cpus().length} cores of ${cpus()[0].model}, in ${rounds} rounds.`,
-    '### Time for one dispatch',
-    ...scenarios.map(scenarioTable),
-    '### Growth',
-    table(['Case', 'n', 'ms for n', 'ms for 10 n', 'Factor'], growthRows),
-    '### Memory',
-    table(
-      ['What', 'Bytes'],
-      Object.entries(bytes).map(([what, size]) => [what, figure(size)]),
-    ),
-  ].join('\n\n');
+  return `### Growth\n\n${table(['Case', 'n', 'ms for n', 'ms for 10 n', 'Factor'], rows)}`;
+}
+
+export function reportMemory(bytes) {
+  const rows = Object.entries(bytes).map(([what, size]) => [what, figure(size)]);
+  return `### Memory\n\n${table(['What', 'Bytes'], rows)}`;
 }

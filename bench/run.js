@@ -1,20 +1,29 @@
-// Usage: run.js [--rounds N] [--only TEXT] [--write]. With --write, updates the tables and the chart in docs/.
+// Usage: run.js [--suite core|bridge|nats] [--rounds N] [--only TEXT] [--write]. With --write, updates the suite's page.
 import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { drawChart } from './chart.js';
 import { GROWTH_CASES } from './growth-cases.js';
-import { writeReport } from './report.js';
-import { SCENARIOS } from './scenarios.js';
+import { reportGrowth, reportMemory, reportTimes } from './report.js';
+import { BRIDGE_SCENARIOS, NATS_SCENARIOS, SCENARIOS } from './scenarios.js';
+
+const SUITES = {
+  core: { cases: SCENARIOS, page: 'performance.md' },
+  bridge: { cases: BRIDGE_SCENARIOS, page: 'bridge.md' },
+  nats: { cases: NATS_SCENARIOS, page: 'nats.md' },
+};
 
 const { values: options } = parseArgs({
   options: {
+    suite: { type: 'string', default: 'core' },
     rounds: { type: 'string', default: '7' },
     only: { type: 'string', default: '' },
     write: { type: 'boolean' },
   },
 });
+const suite = SUITES[options.suite];
+if (!suite) throw new Error(`--suite must be one of ${Object.keys(SUITES).join(', ')}`);
 const rounds = Number(options.rounds);
 if (!(Number.isInteger(rounds) && rounds > 0)) throw new Error('--rounds must be a positive integer');
 if (options.write && options.only) throw new Error('--write needs a full run');
@@ -25,7 +34,7 @@ const inProcess = (flags, script, ...args) =>
 const chosen = (cases) => cases.filter(({ title }) => title.includes(options.only));
 
 // Contenders take turns, round after round, so that a slow spell of the machine cannot fall on one of them alone.
-const scenarios = chosen(SCENARIOS).map((scenario) => ({ ...scenario, times: {} }));
+const scenarios = chosen(suite.cases).map((scenario) => ({ ...scenario, times: {} }));
 for (let round = 1; round <= rounds; round++) {
   console.error(`round ${round} of ${rounds}`);
   for (const { title, script = 'time-dispatch.js', ours, peers, times } of scenarios) {
@@ -34,20 +43,21 @@ for (let round = 1; round <= rounds; round++) {
     }
   }
 }
-const growth = chosen(GROWTH_CASES).map((each) => ({
-  ...each,
-  times: inProcess(['--expose-gc'], 'time-growth.js', each.title),
-}));
-const bytes = inProcess(['--expose-gc', '--min-semi-space-size=128'], 'weigh.js');
+const parts = [reportTimes(scenarios, rounds)];
+if (suite === SUITES.core) {
+  const timed = (each) => ({ ...each, times: inProcess(['--expose-gc'], 'time-growth.js', each.title) });
+  parts.push(reportGrowth(chosen(GROWTH_CASES).map(timed)));
+  parts.push(reportMemory(inProcess(['--expose-gc', '--min-semi-space-size=128'], 'weigh.js')));
+}
 
-const report = writeReport({ scenarios, growth, bytes, rounds });
+const report = parts.join('\n\n');
 console.log(report);
 if (options.write) {
-  const page = path('../docs/performance.md');
+  const page = path(`../docs/${suite.page}`);
   const results = /(?<=<!-- results -->\n)[^]*(?=<!-- \/results -->)/;
   writeFileSync(
     page,
     readFileSync(page, 'utf8').replace(results, () => `\n${report}\n\n`),
   );
-  writeFileSync(path('../docs/performance.svg'), drawChart(scenarios));
+  if (suite === SUITES.core) writeFileSync(path('../docs/performance.svg'), drawChart(scenarios));
 }

@@ -36,3 +36,21 @@ export const SCENARIOS = [
     (scenario) => ({ ...scenario, script: 'time-listen.js' }),
   ),
 ];
+
+/** The same for a bridge to a worker thread. */
+export const BRIDGE_SCENARIOS = [
+  { title: 'Bursts of 1,000', isBurst: true },
+  { title: 'One awaited round trip', isBurst: false },
+].map((each) => ({ ...each, script: 'time-bridge.js', ours: ['rx-jeve'], peers: ['postMessage', 'Comlink', 'birpc'] }));
+
+/** The same for NATS. */
+export const NATS_SCENARIOS = [
+  { title: 'Broadcast', work: 'broadcast' },
+  { title: 'Durable burst', work: 'store' },
+  ...[1, 64].map((maxInFlight) => ({
+    title: `Durable consumption, maxInFlight ${maxInFlight}`,
+    work: 'consume',
+    maxInFlight,
+    peers: ['bare client', 'bare client, fetching 100 ahead'],
+  })),
+].map((each) => ({ script: 'time-nats.js', ours: ['rx-jeve'], peers: ['bare client'], ...each }));

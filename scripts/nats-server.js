@@ -2,30 +2,31 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { delimiter, join } from 'node:path';
+import { delimiter, join, resolve } from 'node:path';
 import { createInterface } from 'node:readline';
 
-/** The program that NATS_SERVER names, or else the first on PATH. Debian puts it in /usr/sbin, which PATH may lack. */
+/** The absolute path in NATS_SERVER, or else the first on PATH. Debian puts it in /usr/sbin, which PATH may lack. */
 export function findServer() {
   const folders = [...process.env.PATH.split(delimiter), '/usr/sbin'];
-  const found = process.env.NATS_SERVER ?? folders.map((folder) => join(folder, 'nats-server')).find(existsSync);
+  const name = process.env.NATS_SERVER ?? 'nats-server';
+  const found = folders.map((folder) => resolve(folder, name)).find(existsSync);
   if (found) return found;
   throw new Error(
     'No nats-server found. Install version 2.9 or later with `apt install nats-server` or `brew install nats-server`, ' +
-      'or set NATS_SERVER to its path.',
+      'or set NATS_SERVER to its absolute path.',
   );
 }
 
 /** Resolves with the ports that a starting server has taken. */
 function portsOf(child) {
   const [ports, log] = [{}, []];
-  return new Promise((resolve, reject) => {
+  return new Promise((ready, reject) => {
     child.once('error', reject).once('close', () => reject(new Error(`nats-server did not start:\n${log.join('\n')}`)));
     createInterface(child.stderr).on('line', (line) => {
       if (log.length < 50) log.push(line);
       const [, kind, port] = /Listening for (client|websocket) .*:(\d+)$/.exec(line) ?? [];
       if (kind) ports[kind] = Number(port);
-      if (line.endsWith('Server is ready')) resolve(ports);
+      if (line.endsWith('Server is ready')) ready(ports);
     });
   });
 }

@@ -1,0 +1,65 @@
+import { jetstream, jetstreamManager } from '@nats-io/jetstream';
+import { EventProvider, eventType } from 'rx-jeve';
+import { bridge } from 'rx-jeve/bridge';
+import { overJetStream, overNats } from 'rx-jeve/nats';
+
+const placed = eventType('placed');
+const SUBJECT = 'shop.placed';
+
+async function sending(transport) {
+  const events = EventProvider.createDefault();
+  await bridge(events, transport, { send: placed }).whenOpen();
+  return (orders) => {
+    for (const order of orders) events.dispatch(placed(order));
+    return events.whenIdle();
+  };
+}
+
+function receiving(transport, hear) {
+  const events = EventProvider.createDefault();
+  events.on(placed, ({ payload }) => hear(payload));
+  return bridge(events, transport, { receive: placed }).whenOpen();
+}
+
+/** Reads a stream through a new consumer, and holds at most `claims` messages. */
+async function consume(connection, group, claims, hear) {
+  const manager = await jetstreamManager(connection);
+  await manager.consumers.add('shop', { durable_name: group, filter_subject: SUBJECT, ack_policy: 'explicit' });
+  const consumer = await jetstream(connection).consumers.get('shop', group);
+  await consumer.consume({ max_messages: claims, callback: (message) => (hear(message.json()), message.ack()) });
+}
+
+/** `publish` and `store` resolve with a function that sends a burst. `subscribe` and `consume` call `hear`. */
+export const NATS_CONTENDERS = {
+  'rx-jeve': {
+    publish: (connection) => sending(overNats(connection, { prefix: 'shop' })),
+    subscribe: (connection, hear) => receiving(overNats(connection, { prefix: 'shop' }), hear),
+    store: (connection) => sending(overJetStream(connection, { stream: 'shop' })),
+    consume: (connection, group, maxInFlight, hear) =>
+      receiving(overJetStream(connection, { stream: 'shop', group, maxInFlight }), hear),
+  },
+
+  'bare client': {
+    publish: async (connection) => (orders) => {
+      for (const order of orders) connection.publish(SUBJECT, JSON.stringify(order));
+      return connection.flush();
+    },
+    subscribe(connection, hear) {
+      connection.subscribe(SUBJECT, { callback: (_, message) => hear(message.json()) });
+      return connection.flush();
+    },
+    async store(connection) {
+      await (await jetstreamManager(connection)).streams.add({ name: 'shop', subjects: ['shop.>'] });
+      const client = jetstream(connection);
+      let sent = 0;
+      const store = (order) => client.publish(SUBJECT, JSON.stringify(order), { msgID: `${++sent}` });
+      return (orders) => Promise.all(orders.map(store));
+    },
+    consume,
+  },
+};
+
+NATS_CONTENDERS['bare client, fetching 100 ahead'] = {
+  ...NATS_CONTENDERS['bare client'],
+  consume: (connection, group, _, hear) => consume(connection, group, 100, hear),
+};
