@@ -3,6 +3,7 @@ import type { Problem } from './transport.js';
 
 /** A failure of a bridge, or of a listener behind it. */
 export class BridgeError extends Error {
+  /** The name of the class, which survives minification. */
   override name = 'BridgeError';
   /** What kind of failure it is. */
   readonly code: Problem['code'];

@@ -36,8 +36,13 @@ export interface Answer {
 
 /** A bridge, as its transport sees it. */
 export interface Endpoint {
-  /** The types that it sends. A schema can revive what a format would change, such as a date. */
-  readonly sends: readonly { readonly name: string; readonly hasSchema: boolean }[];
+  /** The types that it sends. */
+  readonly sends: readonly {
+    /** The `type` of their envelopes. */
+    readonly name: string;
+    /** A schema can revive what a format would change, such as a date. */
+    readonly hasSchema: boolean;
+  }[];
   /** The names of the types that it lets in. */
   readonly receives: readonly string[];
   /**

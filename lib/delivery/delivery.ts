@@ -309,7 +309,7 @@ export class Delivery {
     const listener = this.listeners![index]!;
     const pending = isObject(result) && isThenable(result);
     if (pending) this.await(index, result);
-    else if (result) warnOfStrayObservable(result, listener, this.event);
+    else warnOfStrayObservable(result, listener, this.event);
     this.reportRefusals(listener, index);
     if (!pending) this.noteTold(index);
   }

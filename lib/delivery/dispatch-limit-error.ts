@@ -1,5 +1,6 @@
 /** A dispatch was refused because it would pass a limit. Events accepted before it are still delivered. */
 export class DispatchLimitError extends RangeError {
+  /** The name of the class, which survives minification. */
   override name = 'DispatchLimitError';
 }
 

@@ -38,9 +38,10 @@ export abstract class Engine {
   /** Whether a nested dispatch is delivered inside the one that caused it. */
   abstract readonly nests: boolean;
   #callback: ExceptionCallback | undefined;
-  #plugins = new Plugins([]);
-  #callsDirectly = true;
-  #isPlain = true;
+  // These three are written together, by `#setPlugins`.
+  #plugins!: Plugins;
+  #callsDirectly!: boolean;
+  #isPlain!: boolean;
   #closed = false;
   #deferred: (() => void)[] = [];
   #runningDeferred = false;
@@ -140,7 +141,7 @@ export abstract class Engine {
     const verdict = this.admit(delivery);
     if (verdict === 'accepted') {
       // Announced last: what the subscribers of `busy$` dispatch must not be arranged ahead of this event.
-      if (!this.nests) this.waiting.announce();
+      this.waiting.announce();
       delivery.leaveCall();
     } else if (verdict === 'suppressed') {
       delivery.end('suppressed');

@@ -42,15 +42,11 @@ export interface Plugin {
   readonly sharesCascadesWith?: (other: Engine) => boolean;
 }
 
-/** One scope that enters both, `outer` first. */
-const nest =
-  (outer: Scope, inner: Scope): Scope =>
-  (work) =>
-    outer(() => inner(work));
-
 const nestContexts = (outer: Context, inner: Context): Context => ({
   runInAsyncScope: (work) => outer.runInAsyncScope(() => inner.runInAsyncScope(work)),
 });
+
+const captureBoth = (first: () => Context, second: () => Context) => (): Context => nestContexts(first(), second());
 
 /** The plugins of one engine, merged so that a hook which nobody uses costs one check. It never changes. */
 export class Plugins {
@@ -67,15 +63,14 @@ export class Plugins {
   constructor(all: readonly Plugin[]) {
     const given = <Hook extends keyof Plugin>(hook: Hook) =>
       all.map((plugin) => plugin[hook]).filter((value) => value !== undefined) as NonNullable<Plugin[Hook]>[];
-    const merged = <Value>(values: Value[], merge: (first: Value, second: Value) => Value) =>
-      values.length > 0 ? values.reduce(merge) : undefined;
 
     this.all = all;
-    this.aroundDispatch = merged(given('aroundDispatch'), nest);
-    this.capture = merged(given('capture'), (first, second) => () => nestContexts(first(), second()));
-    this.aroundListener = merged(given('aroundListener'), nest);
-    this.aroundSubscriber = merged(given('aroundSubscriber'), nest);
+    const captures = given('capture');
+    this.capture = captures.length > 0 ? captures.reduce(captureBoth) : undefined;
     // An engine has at most one plugin with each of these.
+    this.aroundDispatch = given('aroundDispatch')[0];
+    this.aroundListener = given('aroundListener')[0];
+    this.aroundSubscriber = given('aroundSubscriber')[0];
     this.defaultCallback = given('defaultCallback')[0];
     this.watcher = given('watcher')[0];
     this.passOn = given('passOn')[0];

@@ -1,5 +1,6 @@
 /** Thrown by a listener or an exception callback, it ends that event's delivery and does not go to the callback. */
 export class AbortionException extends Error {
+  /** The name of the class, which survives minification. */
   override name = 'AbortionException';
 
   /** @internal Identifies it where `instanceof` cannot: across the ESM and CommonJS builds. */

@@ -14,6 +14,9 @@ export interface PayloadDescription<T> {
   readonly '~options': TypeOptions<T>;
 }
 
+/** What all that `payload` returns have in common. */
+type Described = { readonly '~options': object };
+
 /** One event type for each of `Members`, named `Name/member`. */
 export type EventGroup<Name extends string, Members> = {
   readonly [Member in keyof Members & (string | number)]: Members[Member] extends PayloadDescription<infer T>
@@ -39,7 +42,7 @@ export function payload<T>(options?: TypeOptions<T>): PayloadDescription<T> {
  * const cart = eventGroup('cart', { added: payload<Item>(), cleared: payload() });
  * events.dispatch(cart.added(tea));
  */
-export function eventGroup<Name extends string, Members extends Record<keyof Members, { readonly '~options': object }>>(
+export function eventGroup<Name extends string, Members extends Record<keyof Members, Described>>(
   name: Name,
   members: Members,
 ): EventGroup<Name, Members> {

@@ -5,7 +5,7 @@ export interface PayloadSchema<T = unknown> {
     /** Gives the accepted value, or what is wrong with it. */
     readonly validate: (value: unknown) => Validation<T> | Promise<Validation<T>>;
     /** Carries `T` for the compiler. */
-    readonly types?: { /** The type of an accepted value. */ readonly output: T } | undefined;
+    readonly types?: Readonly<Record<'output', T>> | undefined;
   };
 }
 

@@ -27,7 +27,7 @@ function addToAll(this: Declared, store: ListenerStore, options?: RegistrationOp
  */
 export function ListensTo<Classes extends readonly ListenerClass[]>(
   ...classes: Classes
-): <Class extends { readonly prototype: ListenerOfAll<Classes> }>(target: Class, context?: unknown) => Class {
+): <Class extends Readonly<Record<'prototype', ListenerOfAll<Classes>>>>(target: Class, context?: unknown) => Class {
   if (classes.length === 0) reject('@ListensTo was given no classes. Name at least one listener class.');
   const declared = classes.flatMap((token) =>
     lookThroughTags(checkListenerClass(token, 'each of the classes of @ListensTo')),

@@ -1,0 +1,99 @@
+// Short cuts change no behaviour, so only a look inside shows that they are taken, and that the model covers them.
+import { createHook } from 'node:async_hooks';
+import { expect } from 'chai';
+import { DefaultListenerStore, EventProvider, ScheduledEventProvider, SynchronousEventProvider } from 'rx-jeve';
+import { trace } from 'rx-jeve/devtools';
+import { EMPTY, Observable, queueScheduler, Subject } from 'rxjs';
+import sinon from 'sinon';
+import { Cascade } from '../../lib/delivery/cascade.js';
+import { Delivery } from '../../lib/delivery/delivery.js';
+import { engineOf } from '../../lib/delivery/seam.js';
+import { ping, pong, range } from '../support/fixtures.js';
+import { closeAfter } from '../support/hooks.js';
+
+const onQueue = (options) =>
+  closeAfter(new ScheduledEventProvider(new DefaultListenerStore(), queueScheduler, options));
+
+/** How often three plain dispatches call a method. */
+function callsOf(events, object, method) {
+  events.on(ping, () => {});
+  const spy = sinon.spy(object, method);
+  range(3).forEach(() => events.dispatch(ping()));
+  spy.restore();
+  return spy.callCount;
+}
+
+describe('a plain dispatch', () => {
+  it('gets no record on the synchronous provider, except while it is traced', () => {
+    const events = EventProvider.createDefault();
+    const records = () => callsOf(events, engineOf(events), 'recordOf');
+    const before = records();
+    const tracing = trace(events).subscribe();
+    const during = records();
+    tracing.unsubscribe();
+    expect([before, during, records()]).to.deep.equal([0, 3, 0]);
+  });
+
+  it('calls its listeners directly, and reviews no empty result', () => {
+    const events = onQueue();
+    expect(callsOf(events, engineOf(events), 'notify')).to.equal(0);
+    expect(callsOf(events, Delivery.prototype, 'review')).to.equal(0);
+  });
+
+  it('shares one subscription to the pipeline with the next', () => {
+    const events = onQueue();
+    callsOf(events, Observable.prototype, 'subscribe');
+    expect(callsOf(events, Observable.prototype, 'subscribe')).to.equal(0);
+  });
+
+  it('emits nothing to nobody', () => expect(callsOf(onQueue(), Subject.prototype, 'next')).to.equal(0));
+
+  it('captures no async context unless work outlives it', () => {
+    const events = onQueue();
+    const types = [];
+    events.on(pong, async () => {});
+    const hook = createHook({ init: (_, type) => types.push(type) }).enable();
+    for (const event of [ping(), ping(), pong()]) events.dispatch(event);
+    hook.disable();
+    expect(types.filter((type) => type === 'rx-jeve')).to.have.length(1);
+  });
+});
+
+describe('a watcher', () => {
+  function watch(events) {
+    const watcher = Object.fromEntries(
+      ['dispatched', 'begun', 'calling', 'failed', 'told', 'ended'].map((name) => [name, sinon.spy()]),
+    );
+    engineOf(events).use({ watcher });
+    return watcher;
+  }
+
+  it('hears of one end', () => {
+    const events = onQueue();
+    const { ended } = watch(events);
+    events.dispatch$(ping()).subscribe().unsubscribe();
+    expect(ended.args.map(([, outcome]) => outcome)).to.deep.equal(['delivered']);
+  });
+
+  it('hears of no failed listener when a subscriber of events$ is refused', () => {
+    const exceptionCallback = sinon.spy();
+    const events = onQueue({ maxCascadeSize: 1, exceptionCallback });
+    const { failed } = watch(events);
+    events.events$.subscribe(() => events.dispatch(pong()));
+    events.dispatch(ping());
+    expect([exceptionCallback.callCount, failed.callCount]).to.deep.equal([1, 0]);
+  });
+});
+
+describe('work that has waited for its turn', () => {
+  it('counts as a round of its cascade when it dispatches', () => {
+    const events = closeAfter(new SynchronousEventProvider(new DefaultListenerStore()));
+    const counted = sinon.spy(Cascade.prototype, 'countRound');
+    const gate = new Subject();
+    events.on(ping, ({ payload }) => payload ?? (events.dispatch(pong()), EMPTY), { concurrency: 'concat' });
+    events.dispatch(ping(gate));
+    events.dispatch(ping());
+    gate.complete();
+    expect(counted.callCount).to.equal(1);
+  });
+});

@@ -1,0 +1,94 @@
+import { format } from 'node:util';
+import { expect } from 'chai';
+import { DefaultListenerStore, ParallelEventProvider, ScheduledEventProvider } from 'rx-jeve';
+import { queueScheduler, Subscription } from 'rxjs';
+import sinon from 'sinon';
+import { payloadOf, ping, range, record, sleep, throwing } from '../support/fixtures.js';
+import { closeAfter, takeLogged } from '../support/hooks.js';
+
+const create = (Provider, scheduler) => closeAfter(new Provider(new DefaultListenerStore(), scheduler));
+
+/** A scheduler that runs an action when told to, even a cancelled one, and then closes it. */
+function byHand() {
+  const actions = [];
+  return {
+    actions,
+    schedule(work) {
+      const action = new Subscription();
+      actions.push(() => (work(), action.unsubscribe()));
+      return action;
+    },
+    step: () => actions.shift()(),
+  };
+}
+
+describe('the parallel provider', () => {
+  it('keeps 1,024 tasks on its scheduler at most', () => {
+    const scheduler = byHand();
+    const events = create(ParallelEventProvider, scheduler);
+    range(2000).forEach(() => events.dispatch(ping()));
+    expect(scheduler.actions).to.have.length(1024);
+  });
+
+  it('does nothing in a task that runs although it was cancelled', () => {
+    const scheduler = byHand();
+    const events = create(ParallelEventProvider, scheduler);
+    const heard = record(events.events$);
+    events.dispatch(ping());
+    events.close();
+    scheduler.step();
+    expect(heard).to.deep.equal(['|']);
+  });
+
+  it('tells no listener out of turn when the promise of an earlier one settles', async () => {
+    const scheduler = byHand();
+    const events = create(ParallelEventProvider, scheduler);
+    const second = sinon.spy();
+    events.on(ping, async () => {});
+    events.on(ping, second);
+    const done = events.dispatchAsync(ping());
+    scheduler.step();
+    await sleep(0);
+    expect(second.callCount).to.equal(0);
+    scheduler.step();
+    await done;
+    expect(second.callCount).to.equal(1);
+  });
+
+  it('answers one waiter before it starts on what that dispatches, on a scheduler that runs work at once', () => {
+    const events = create(ParallelEventProvider, { schedule: (work) => (work(), Subscription.EMPTY) });
+    const log = [];
+    events.on(ping, ({ payload }) => void log.push(payload));
+    events.dispatch$(ping(1)).subscribe(() => (events.dispatch(ping(2)), log.push('answered')));
+    expect(log).to.deep.equal([1, 'answered', 2]);
+  });
+});
+
+describe('a scheduled provider', () => {
+  it('does not take the end of an action that has run for its cancellation', () => {
+    const scheduler = byHand();
+    create(ScheduledEventProvider, scheduler).dispatch(ping());
+    scheduler.step();
+    expect(scheduler.actions).to.deep.equal([]);
+  });
+
+  it('logs a scheduler that throws once for a burst, and leaves a running queue as it is', async () => {
+    const events = create(ScheduledEventProvider, { schedule: throwing('broken') });
+    const [heard, order] = [record(events.events$, payloadOf), []];
+    queueScheduler.schedule(() => {
+      [1, 2].forEach((payload) => events.dispatch(ping(payload)));
+      queueScheduler.schedule(() => order.push('inner'));
+      order.push('outer');
+    });
+    await events.whenIdle();
+    expect([heard, order]).to.deep.equal([
+      [1, 2],
+      ['outer', 'inner'],
+    ]);
+    expect(
+      takeLogged()
+        .map((args) => format(...args))
+        .join(),
+    ).to.match(/^rx-jeve: the scheduler threw.* broken$/);
+  });
+});
