@@ -1,27 +1,22 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
-import { installPlayground, playground, run } from '../../scripts/packing.js';
+import { build, MODES } from './angular-builds.js';
 import { launch, serve } from './browser.js';
 
-const built = (name) => join(playground, 'dist', name, 'browser');
-const build = (...args) => run(playground, 'npm', 'run', 'build', '--', ...args);
+/** Whether a build holds `inspect`, which alone knows the name of the Redux extension. */
+const hasInspect = (folder) =>
+  readdirSync(folder).some((file) => readFileSync(join(folder, file), 'utf8').includes('__REDUX_DEVTOOLS'));
 
 describe('the playground', () => {
   let browser;
-  before(async () => {
-    installPlayground();
-    browser = await launch();
-  });
+  before(async () => (browser = await launch()));
   after(() => browser?.close());
 
-  for (const [mode, folder, args] of [
-    ['zoneless', 'zoneless', []],
-    ['zone.js', 'zone', ['--configuration=zone']],
-  ]) {
+  for (const [mode, args] of Object.entries(MODES)) {
     describe(mode, () => {
-      let site, page, complaints;
+      let folder, site, context, page, complaints;
       const click = (name, within = page) => within.getByRole('button', { name, exact: true }).click();
       const card = (name) => page.locator('app-listener-card', { hasText: name });
       const pick = async (name) => {
@@ -39,24 +34,46 @@ describe('the playground', () => {
       const newestRow = (...chips) => shows('app-timeline li:first-child .chip', ...chips);
       const heard = (...counts) => shows('.heard', ...counts.map((count) => `heard ${count}`));
 
+      async function search() {
+        await page.getByLabel('Search for tea').pressSequentially('cha');
+        await shows('.lookups .chip', 'c: cancelled', 'ch: cancelled', 'cha: Chai, Chamomile, Matcha, Sencha');
+      }
+
+      /** Counts, and returns in how many frames the page could turn its hand meanwhile. */
+      async function countPrimes(where) {
+        const angle = () => page.locator('.dial').evaluate(({ style }) => parseInt(style.rotate));
+        const before = await angle();
+        await click('Count primes');
+        await page.locator('#primes', { hasText: `348513 primes, counted ${where}.` }).waitFor();
+        await page.locator('button:enabled', { hasText: 'Count primes' }).waitFor();
+        return ((await angle()) - before) / 6;
+      }
+
+      async function openTab() {
+        page = await context.newPage();
+        page.on('pageerror', (error) => complaints.push(error.message));
+        await page.goto(site.url);
+        await shows('#mode', mode);
+        await shows('#status', 'The bus is ready.');
+        return page;
+      }
+
       before(async () => {
-        build(...args);
-        site = await serve(built(folder));
+        folder = build(mode, ...args);
+        site = await serve(folder);
       });
       after(() => site?.close());
       beforeEach(async () => {
         complaints = [];
-        page = await browser.newPage({ viewport: { width: 1120, height: 640 } });
-        page.on(
+        context = await browser.newContext({ viewport: { width: 1120, height: 860 } });
+        context.on(
           'console',
           (message) => ['error', 'warning'].includes(message.type()) && complaints.push(message.text()),
         );
-        page.on('pageerror', (error) => complaints.push(error.message));
-        await page.goto(site.url);
-        await shows('#mode', mode);
+        await openTab();
       });
       afterEach(async () => {
-        await page.close();
+        await context.close();
         expect(complaints, 'the console').to.deep.equal([]);
       });
 
@@ -65,9 +82,6 @@ describe('the playground', () => {
           await pick(timing);
           await click('Fire one');
           await newestRow('Fraud check', 'Mailer', 'Warehouse');
-          expect(await page.locator('.delay').textContent()).to.match(
-            ['Synchronous', 'Queue'].includes(timing) ? /inside/ : /after/,
-          );
           await click('Burst of 1,000');
           await heard(1001, 1001, 1001);
           await click('Fire from outside Angular');
@@ -85,10 +99,11 @@ describe('the playground', () => {
           await new Promise((resolve) => setTimeout(resolve, 200));
           window.requestAnimationFrame = real;
           held.forEach((callback) => real(callback));
-          return [document.querySelector('.delay').textContent, document.querySelector('.heard').textContent];
+          return [document.querySelectorAll('.delay').length, document.querySelector('.heard').textContent];
         });
-        expect(outcome).to.deep.equal(['waiting', 'heard 0']);
+        expect(outcome).to.deep.equal([0, 'heard 0']);
         await heard(1, 1, 1);
+        expect(Number(/[\d.]+/.exec(await page.locator('.delay').textContent()))).to.be.above(190);
       });
 
       it('orders by priority, goes on after a failure, and stops at handled', async () => {
@@ -105,8 +120,12 @@ describe('the playground', () => {
         await shows('.error', 'Error: Mailer is out of order');
         await click('handles', card('Fraud check'));
         await click('Fire one');
-        await newestRow('Audit', 'Fraud check handled it');
-        if (process.env.SCREENSHOT && mode === 'zoneless') await page.screenshot({ path: process.env.SCREENSHOT });
+        await newestRow('Audit', 'Fraud check handled it', 'Mailer skipped', 'Warehouse skipped');
+        if (!process.env.SCREENSHOT || mode !== 'zoneless') return;
+        await search();
+        await page.getByLabel('In a worker').check();
+        await countPrimes('in a worker');
+        await page.screenshot({ path: process.env.SCREENSHOT });
       });
 
       it('removes a listener from the store when its component is destroyed', async () => {
@@ -115,13 +134,66 @@ describe('the playground', () => {
         await click('Fire one');
         await newestRow('Fraud check', 'Warehouse');
       });
+
+      it('cancels each lookup but the last', async () => {
+        await search();
+      });
+
+      it('hears the application’s event on one route after another', async () => {
+        for (const timing of ['Queue', 'Animation frame']) {
+          await pick(timing);
+          await click('Fire one');
+          await heard(1, 1, 1);
+          await click('Sign out');
+          await shows('#status', 'The application has signed out.');
+          await heard(0, 0, 0);
+          await newestRow();
+        }
+      });
+
+      it('keeps drawing once the heavy listener is in a worker', async () => {
+        expect(await countPrimes('on the page')).to.be.below(3);
+        await page.getByLabel('In a worker').check();
+        expect(await countPrimes('in a worker')).to.be.above(5);
+        await page.getByLabel('In a worker').uncheck();
+        await countPrimes('on the page');
+      });
+
+      it('keeps two tabs in step, of which the second starts where the first is', async () => {
+        const first = page;
+        await click('Remove Mailer');
+        await openTab();
+        await heard(0, 0);
+        await pick('Asap');
+        await click('throws', card('Warehouse'));
+        await click('Fire one');
+        await newestRow('Fraud check', 'Warehouse failed');
+        page = first;
+        await page.bringToFront();
+        await newestRow('Fraud check', 'Warehouse failed');
+        await heard(1, 1);
+      });
+
+      it('leaves inspect out of the build', () => expect(hasInspect(folder)).to.equal(false));
     });
   }
 
+  it('shows its events in the console of a development build', async () => {
+    const folder = build('development', '--configuration=development');
+    const [site, page] = [await serve(folder), await browser.newPage()];
+    const lines = [];
+    page.on('console', (message) => lines.push(`${message.type()} ${message.text()}`));
+    await page.goto(site.url);
+    const drawn = page.waitForEvent('console', (message) => message.text().includes('Warehouse'));
+    await page.getByRole('button', { name: 'Fire one' }).click();
+    await drawn.finally(() => site.close());
+    expect([hasInspect(folder), lines.filter((line) => /^(error|warning)/.test(line))]).to.deep.equal([true, []]);
+  });
+
   it('is rendered on the server with the result of an async listener, on the frame scheduler too', () => {
-    build('--configuration=server');
+    const folder = build('server', '--configuration=server');
     for (const route of ['synchronous', 'frame']) {
-      expect(readFileSync(join(built('server'), route, 'index.html'), 'utf8')).to.include('The bus is ready.');
+      expect(readFileSync(join(folder, route, 'index.html'), 'utf8')).to.include('The bus is ready.');
     }
   });
 });

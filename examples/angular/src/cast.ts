@@ -1,29 +1,55 @@
-import { Injectable, signal } from '@angular/core';
+import { inject, Injectable, signal } from '@angular/core';
+import { EVENT_PROVIDER, listen } from 'rx-jeve/angular';
+import { originOf } from 'rx-jeve/bridge';
+import { cast, fired } from './events';
 
 export const BEHAVIOURS = ['listens', 'handles', 'throws'] as const;
 
-/** A listener as the visitor has set it up. */
-export class Member {
-  readonly behaviour = signal<(typeof BEHAVIOURS)[number]>('listens');
-
-  constructor(
-    readonly name: string,
-    readonly priority: number,
-  ) {}
+/** A listener as the visitor has set it up. It is plain data, so that it can travel to other tabs. */
+export interface Member {
+  readonly id: number;
+  readonly name: string;
+  readonly priority: number;
+  readonly behaviour: (typeof BEHAVIOURS)[number];
 }
 
-/** The listeners on stage, in the order in which they are told. They outlast a change of scheduler. */
+/** The listeners on stage, in the order in which they are told. All changes go through the application's bus. */
 @Injectable({ providedIn: 'root' })
 export class Cast {
-  readonly members = signal([new Member('Fraud check', -1), new Member('Mailer', 0), new Member('Warehouse', 1)]);
-  #added = 0;
+  readonly members = signal<readonly Member[]>([
+    { id: 1, name: 'Fraud check', priority: -1, behaviour: 'listens' },
+    { id: 2, name: 'Mailer', priority: 0, behaviour: 'listens' },
+    { id: 3, name: 'Warehouse', priority: 1, behaviour: 'listens' },
+  ]);
+  readonly #events = inject(EVENT_PROVIDER);
+  #lastFired = 0;
 
-  add(name: string, priority: number): void {
-    const member = new Member(name.trim() || `Listener ${++this.#added}`, priority || 0);
-    this.members.update((members) => [...members, member].sort((a, b) => a.priority - b.priority));
+  constructor() {
+    listen(fired, ({ payload }) => (this.#lastFired = payload));
+    listen(cast.changed, ({ payload }) => this.members.set(payload));
+    // A channel replays nothing, so a new tab asks, and the others answer.
+    listen(cast.asked, (event) => originOf(event) && this.#share(this.members()));
   }
 
-  remove(member: Member): void {
-    this.members.update((members) => members.filter((other) => other !== member));
+  fire(): void {
+    this.#events.dispatch(fired(this.#lastFired + 1));
+  }
+
+  add(name: string, priority: number): void {
+    const id = Math.max(0, ...this.members().map((member) => member.id)) + 1;
+    const added: Member = { id, name: name.trim() || `Listener ${id}`, priority: priority || 0, behaviour: 'listens' };
+    this.#share([...this.members(), added].sort((a, b) => a.priority - b.priority));
+  }
+
+  direct({ id }: Member, behaviour: Member['behaviour']): void {
+    this.#share(this.members().map((member) => (member.id === id ? { ...member, behaviour } : member)));
+  }
+
+  remove({ id }: Member): void {
+    this.#share(this.members().filter((member) => member.id !== id));
+  }
+
+  #share(members: readonly Member[]): void {
+    this.#events.dispatch(cast.changed(members));
   }
 }

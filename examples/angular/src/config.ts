@@ -6,6 +6,7 @@ import {
   withExperimentalAutoCleanupInjectors,
 } from '@angular/router';
 import { provideEventBus } from 'rx-jeve/angular';
+import { fired, signedOut } from './events';
 import { Playground } from './playground';
 import { TIMINGS } from './timings';
 
@@ -15,7 +16,7 @@ const routes: Routes = [
     component: Playground,
     data: { when },
     // The timeline shows the failures. Without a callback they would go to ErrorHandler, and so to the console.
-    providers: [provideEventBus({ scheduler, exceptionCallback: () => {} })],
+    providers: [provideEventBus({ scheduler, inherit: [fired, signedOut], exceptionCallback: () => {} })],
   })),
   { path: '**', redirectTo: 'synchronous' },
 ];

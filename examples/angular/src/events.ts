@@ -1,7 +1,20 @@
-import { eventType } from 'rx-jeve';
+import { eventGroup, eventType, payload } from 'rx-jeve';
+import type { Member } from './cast';
 
 /** What the visitor fires. Its payload is a running number. */
 export const fired = eventType<number>('fired');
 
+/** Sent by the header on the application's bus, and inherited by each route's. */
+export const signedOut = eventType('signedOut');
+
 /** Dispatched once on each new bus. */
 export const opened = eventType('opened');
+
+export const searched = eventType<string>('searched');
+
+export const cast = eventGroup('cast', { asked: payload(), changed: payload<readonly Member[]>() });
+
+export const primes = eventGroup('primes', {
+  requested: payload<number>(),
+  counted: payload<{ count: number; where: string }>(),
+});

@@ -2,8 +2,7 @@ import { ChangeDetectionStrategy, Component, inject, Injector, input, type OnIni
 import type { PayloadEvent } from 'rx-jeve';
 import { listen } from 'rx-jeve/angular';
 import { BEHAVIOURS, type Member } from './cast';
-import { fired } from './events';
-import { Journal } from './journal';
+import { fired, signedOut } from './events';
 
 /** One listener. It is registered for as long as the component exists. */
 @Component({
@@ -18,8 +17,8 @@ import { Journal } from './journal';
       @for (behaviour of behaviours; track behaviour) {
         <button
           [class]="behaviour"
-          [attr.aria-pressed]="member().behaviour() === behaviour"
-          (click)="member().behaviour.set(behaviour)"
+          [attr.aria-pressed]="member().behaviour === behaviour"
+          (click)="directed.emit(behaviour)"
         >
           {{ behaviour }}
         </button>
@@ -29,23 +28,29 @@ import { Journal } from './journal';
 })
 export class ListenerCard implements OnInit {
   readonly member = input.required<Member>();
+  readonly directed = output<Member['behaviour']>();
   readonly removed = output();
   protected readonly behaviours = BEHAVIOURS;
   /** A plain field in an OnPush component: `listen` is what gets it onto the screen. */
   protected heard = 0;
-  readonly #journal = inject(Journal);
   readonly #injector = inject(Injector);
+
+  constructor() {
+    listen(signedOut, () => (this.heard = 0));
+  }
 
   // Inputs are not set yet in the constructor, so `listen` is called here, with the injector.
   ngOnInit(): void {
-    listen(fired, (event) => this.#hear(event), { priority: this.member().priority, injector: this.#injector });
+    const { name, priority } = this.member();
+    // A trace knows a listener by the name of its function.
+    const hear = Object.defineProperty((event: PayloadEvent) => this.#hear(event), 'name', { value: name });
+    listen(fired, hear, { priority, injector: this.#injector });
   }
 
-  #hear(event: PayloadEvent<number>): void {
+  #hear(event: PayloadEvent): void {
     const { name, behaviour } = this.member();
     this.heard++;
-    event.handled = behaviour() === 'handles';
-    this.#journal.told(event.payload, { listener: name, outcome: event.handled ? 'handled' : 'told' });
-    if (behaviour() === 'throws') throw new Error(`${name} is out of order`);
+    event.handled = behaviour === 'handles';
+    if (behaviour === 'throws') throw new Error(`${name} is out of order`);
   }
 }

@@ -1,37 +1,35 @@
 import { ChangeDetectionStrategy, Component, inject, input, NgZone } from '@angular/core';
-import { takeUntilDestroyed, toSignal } from '@angular/core/rxjs-interop';
+import { toSignal } from '@angular/core/rxjs-interop';
 import { EVENT_PROVIDER, listen } from 'rx-jeve/angular';
-import { filter } from 'rxjs';
+import { inspect } from 'rx-jeve/devtools';
 import { Cast } from './cast';
-import { fired, opened } from './events';
-import { Journal } from './journal';
+import { fired, opened, signedOut } from './events';
+import { HeavyWork } from './heavy-work';
 import { ListenerCard } from './listener-card';
+import { Search } from './search';
 import { Timeline } from './timeline';
+
+declare const ngDevMode: unknown;
 
 @Component({
   selector: 'app-playground',
-  imports: [ListenerCard, Timeline],
-  providers: [Journal],
+  imports: [HeavyWork, ListenerCard, Search, Timeline],
   changeDetection: ChangeDetectionStrategy.OnPush,
   templateUrl: './playground.html',
 })
 export class Playground {
   readonly when = input.required<string>();
   readonly #events = inject(EVENT_PROVIDER);
-  readonly #journal = inject(Journal);
   readonly #zone = inject(NgZone);
   protected readonly cast = inject(Cast);
   protected readonly registered = toSignal(this.#events.listeners().snapshots(fired), { requireSync: true });
   protected status = 'Starting…';
-  #dispatching = false;
 
   constructor() {
-    this.#events.events$
-      .pipe(filter(fired.match), takeUntilDestroyed())
-      .subscribe(({ payload }) => this.#journal.delivered(payload, this.#dispatching));
-    this.#events.failures$
-      .pipe(takeUntilDestroyed())
-      .subscribe(({ event, error }) => fired.match(event) && this.#journal.failed(event.payload, error));
+    // A production build drops this line, and `inspect` with it.
+    if (ngDevMode) inspect(this.#events);
+
+    listen(signedOut, () => (this.status = 'The application has signed out.'));
 
     // Server rendering waits for this listener's promise, so the page arrives with its result.
     listen(opened, async () => {
@@ -42,9 +40,7 @@ export class Playground {
   }
 
   protected fire(count: number): void {
-    this.#dispatching = true;
-    while (count--) this.#events.dispatch(fired(this.#journal.open()));
-    this.#dispatching = false;
+    while (count--) this.cast.fire();
   }
 
   protected fireFromOutside(): void {

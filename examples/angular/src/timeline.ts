@@ -1,25 +1,40 @@
 import { ChangeDetectionStrategy, Component, inject } from '@angular/core';
-import { Journal } from './journal';
+import { toSignal } from '@angular/core/rxjs-interop';
+import { EVENT_PROVIDER } from 'rx-jeve/angular';
+import { trace, type TraceRecord } from 'rx-jeve/devtools';
+import { scan } from 'rxjs';
+import { fired, signedOut } from './events';
 
+const KEPT = 50;
+
+type Row = TraceRecord & { readonly number: number };
+
+function addRow(rows: readonly Row[], record: TraceRecord): readonly Row[] {
+  const { event } = record;
+  if (signedOut.match(event)) return [];
+  return fired.match(event) ? [{ ...record, number: event.payload }, ...rows].slice(0, KEPT) : rows;
+}
+
+/** What happened to the latest events, newest first. All that it shows comes from `trace`. */
 @Component({
   selector: 'app-timeline',
   changeDetection: ChangeDetectionStrategy.OnPush,
   template: `
     <ol>
-      @for (row of journal.rows(); track row.id) {
+      @for (row of rows(); track row) {
         <li>
-          <span class="id">#{{ row.id }}</span>
+          <span class="id">#{{ row.number }}</span>
           <div class="chain">
-            @for (notification of row.notifications; track $index) {
-              <span class="chip" [class]="notification.outcome"
-                >{{ notification.listener }}{{ suffix[notification.outcome] }}</span
-              >
+            @for (told of row.notifications; track $index) {
+              <span class="chip" [class]="told.outcome">{{ told.name }}{{ suffix[told.outcome] }}</span>
             }
-            @if (row.error) {
-              <p class="error">{{ row.error }}</p>
+            @for (told of row.notifications; track $index) {
+              @if (told.error) {
+                <p class="error">{{ told.error }}</p>
+              }
             }
           </div>
-          <span class="delay">{{ row.delay ?? 'waiting' }}</span>
+          <span class="delay">waited {{ row.waited.toFixed(1) }} ms</span>
         </li>
       } @empty {
         <li class="empty">Fire an event to see who is told, and in which order.</li>
@@ -28,6 +43,6 @@ import { Journal } from './journal';
   `,
 })
 export class Timeline {
-  protected readonly journal = inject(Journal);
-  protected readonly suffix = { told: '', handled: ' handled it', failed: ' failed' };
+  protected readonly rows = toSignal(trace(inject(EVENT_PROVIDER)).pipe(scan(addRow, [])), { initialValue: [] });
+  protected readonly suffix = { ok: '', handled: ' handled it', failed: ' failed', skipped: ' skipped' };
 }

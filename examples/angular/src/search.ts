@@ -1,0 +1,61 @@
+import { ChangeDetectionStrategy, Component, inject, signal } from '@angular/core';
+import { EVENT_PROVIDER, listen } from 'rx-jeve/angular';
+import { map, tap, timer } from 'rxjs';
+import { searched, signedOut } from './events';
+
+const TEAS = ['Assam', 'Ceylon', 'Chai', 'Chamomile', 'Darjeeling', 'Earl Grey', 'Matcha', 'Oolong', 'Sencha'];
+
+/** Stands in for a slow server. */
+const find = (text: string) =>
+  timer(800).pipe(map(() => TEAS.filter((tea) => tea.toLowerCase().includes(text.toLowerCase()))));
+
+/** A search box in which each key cancels the lookup of the one before. */
+@Component({
+  selector: 'app-search',
+  changeDetection: ChangeDetectionStrategy.OnPush,
+  template: `
+    <h2>Search <span class="note">With 'switch', each key cancels the lookup that runs.</span></h2>
+    <input #box aria-label="Search for tea" placeholder="Type “cha”" (input)="search(box.value)" />
+    <div class="lookups">
+      @for (lookup of lookups(); track lookup) {
+        <span class="chip" [class]="lookup.state()">{{ lookup.text }}: {{ lookup.result() }}</span>
+      }
+    </div>
+  `,
+})
+export class Search {
+  protected readonly lookups = signal<readonly Lookup[]>([]);
+  readonly #events = inject(EVENT_PROVIDER);
+
+  constructor() {
+    listen(searched, ({ payload }) => this.#lookUp(payload), { concurrency: 'switch' });
+    listen(signedOut, () => this.lookups.set([]));
+  }
+
+  protected search(text: string): void {
+    if (text) this.#events.dispatch(searched(text));
+  }
+
+  #lookUp(text: string) {
+    const lookup = new Lookup(text);
+    this.lookups.update((lookups) => [...lookups.slice(-3), lookup]);
+    return find(text).pipe(
+      tap({
+        next: (teas) => lookup.end('ok', teas.join(', ') || 'none'),
+        unsubscribe: () => lookup.end('skipped', 'cancelled'),
+      }),
+    );
+  }
+}
+
+class Lookup {
+  readonly state = signal('running');
+  readonly result = signal('running');
+
+  constructor(readonly text: string) {}
+
+  end(state: string, result: string): void {
+    this.state.set(state);
+    this.result.set(result);
+  }
+}

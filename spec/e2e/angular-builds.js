@@ -1,0 +1,15 @@
+import { join } from 'node:path';
+import { installPlayground, playground, run } from '../../scripts/packing.js';
+
+let isInstalled = false;
+
+/** The change detection modes, each with the arguments for its build. */
+export const MODES = { zoneless: [], 'zone.js': ['--configuration=zone'] };
+
+/** Builds in the playground's project, with the packed package, and returns the folder to serve. */
+export function build(name, ...args) {
+  if (!isInstalled) installPlayground();
+  isInstalled = true;
+  run(playground, 'npm', 'run', 'build', '--', `--output-path=dist/${name}`, ...args);
+  return join(playground, 'dist', name, 'browser');
+}
