@@ -33,7 +33,7 @@ const forbidImports = (folder, ...patterns) => ({
 });
 
 export default defineConfig(
-  globalIgnores(['**/dist', '**/.angular', '.cache', 'coverage']),
+  globalIgnores(['**/dist', '**/.angular', '.cache', 'api', 'coverage']),
   js.configs.recommended,
   { files: ['**/*.{js,mjs,cjs}'], languageOptions: { globals: globals.node } },
   { files: ['spec/**/*.js'], languageOptions: { globals: globals.mocha } },

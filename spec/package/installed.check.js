@@ -1,7 +1,10 @@
-import { copyFileSync, cpSync, existsSync, writeFileSync } from 'node:fs';
+import { execFile } from 'node:child_process';
+import { copyFileSync, cpSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { promisify } from 'node:util';
 import { expect } from 'chai';
+import { startServer } from '../../scripts/nats-server.js';
 import { pack, root, run, scratch } from '../../scripts/packing.js';
 
 /** A new project outside the checkout, with these packages installed. */
@@ -21,28 +24,36 @@ describe('the package', () => {
 
   it('passes arethetypeswrong', () => expect(run(root, 'npx', 'attw', tarball)).to.include('No problems found'));
 
-  it('runs from the tarball, without Angular', () => {
+  it('runs from the tarball, without Angular or NATS', () => {
     const folder = project(tarball);
     expect(run(folder, process.execPath, 'smoke.cjs')).to.include('works');
-    expect(existsSync(join(folder, 'node_modules/@angular'))).to.equal(false);
+    expect(readdirSync(join(folder, 'node_modules')).filter((name) => name.startsWith('@'))).to.deep.equal([]);
   });
 
   it('runs from a git URL, as committed', () => {
     expect(run(project(`git+${pathToFileURL(root)}`), process.execPath, 'smoke.cjs')).to.include('works');
   });
 
-  it('runs on the oldest RxJS that it allows', () => {
-    expect(run(project(tarball, 'rxjs@7.8.0'), process.execPath, 'smoke.cjs')).to.include('works');
-  });
-
-  for (const major of [22, 24]) {
-    it(`runs on Node ${major}`, () => {
-      const folder = project(tarball, `node@${major}`);
-      expect(run(folder, join(folder, 'node_modules/node/bin/node'), 'smoke.cjs')).to.include(
-        `works on Node ${major}.`,
-      );
+  for (const [runtime, major, program, ...args] of [
+    ['node', 22, 'node/bin/node'],
+    ['node', 24, 'node/bin/node'],
+    ['bun', 1, '.bin/bun'],
+    ['deno', 2, '.bin/deno', 'run', '--allow-read', '--allow-env'],
+  ]) {
+    it(`runs on ${runtime} ${major}`, () => {
+      const folder = project(tarball, `${runtime}@${major}`);
+      const output = run(folder, join(folder, 'node_modules', program), ...args, 'smoke.cjs');
+      expect(output).to.include(`works on ${runtime} ${major}.`);
     });
   }
+
+  it('carries an event over JetStream, through require and import, with the lowest client that it allows', async () => {
+    const client = ['nats-core', 'jetstream', 'transport-node'].map((name) => `@nats-io/${name}@3.3.1`);
+    const folder = project(tarball, ...client);
+    const server = await startServer();
+    const output = promisify(execFile)(process.execPath, ['machines.cjs', server.servers], { cwd: folder });
+    expect((await output.finally(server.stop)).stdout).to.equal('heard tea\n');
+  });
 
   for (const [typings, lib, types] of [
     ['the DOM’s', ['ES2022', 'DOM'], []],
@@ -50,7 +61,7 @@ describe('the package', () => {
   ]) {
     it(`compiles for a strict TypeScript 5.9 user with only ${typings} typings`, () => {
       const folder = project(tarball, 'typescript@5.9', ...types.map((name) => `@types/${name}@20`));
-      const files = ['user', 'exports'].flatMap((name) => [`${name}.mts`, `${name}.cts`]);
+      const files = ['user', 'exports', 'threads'].flatMap((name) => [`${name}.mts`, `${name}.cts`]);
       for (const file of files) copyFileSync(join(folder, file.replace(/\.\w+$/, '.ts')), join(folder, file));
       const compilerOptions = {
         strict: true,

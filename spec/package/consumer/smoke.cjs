@@ -1,5 +1,7 @@
 // The main job, as a user of the installed package does it: through `require`, through `import`, and through both.
 const assert = require('node:assert/strict');
+const { AsyncLocalStorage } = require('node:async_hooks');
+const { MessageChannel } = require('node:worker_threads');
 
 async function mainJob(providers, vocabulary, { map }) {
   const steps = ['Synchronous', 'Queue', 'Asap', 'Asynchronous', 'AnimationFrame', 'Parallel'];
@@ -26,11 +28,39 @@ async function mainJob(providers, vocabulary, { map }) {
   }
 }
 
+/** An event of a group bubbles to a parent, which is traced, and crosses a port to a handler that does work. */
+async function furtherJobs(
+  { EventProvider, eventGroup, link, payload },
+  { bridge, overPort },
+  { trace },
+  { timer, tap },
+) {
+  const cart = eventGroup('cart', { added: payload() });
+  const [child, parent, far] = [1, 2, 3].map(() => EventProvider.configure().defaultStore().useAsapProvider().create());
+  const { port1, port2 } = new MessageChannel();
+  const user = new AsyncLocalStorage();
+  const [users, saved, outcomes] = [[], [], []];
+  link(child, parent, { bubble: cart });
+  trace(parent).subscribe(({ outcome }) => outcomes.push(outcome));
+  bridge(parent, overPort(port1), { send: cart });
+  bridge(far, overPort(port2), { receive: cart });
+  child.on(cart, () => users.push(user.getStore()));
+  far.on(cart, (event) => timer(1).pipe(tap(() => saved.push(event.payload))), { concurrency: 'concat' });
+
+  await Promise.all(['A', 'B'].map((name) => user.run(name, () => child.dispatchAsync(cart.added(name)))));
+  assert.deepEqual([users, saved, outcomes].map(String), ['A,B', 'A,B', 'delivered,delivered']);
+  for (const each of [child, parent, far, port1, port2]) each.close();
+}
+
 (async () => {
   const builds = [require('rx-jeve'), await import('rx-jeve')];
   assert.notEqual(builds[0].BusEvent, builds[1].BusEvent);
   for (const providers of builds) {
     for (const vocabulary of builds) await mainJob(providers, vocabulary, require('rxjs'));
   }
-  console.log(`works on Node ${process.versions.node}`);
+  const entries = ['rx-jeve', 'rx-jeve/bridge', 'rx-jeve/devtools', 'rxjs'];
+  await furtherJobs(...entries.map((name) => require(name)));
+  await furtherJobs(...(await Promise.all(entries.map((name) => import(name)))));
+  const runtime = ['bun', 'deno', 'node'].find((name) => process.versions[name]);
+  console.log(`works on ${runtime} ${process.versions[runtime]}`);
 })();

@@ -1,0 +1,36 @@
+import { expect } from 'chai';
+import { bundle } from '../../scripts/bundle.js';
+
+describe('a browser bundle of the built package', () => {
+  const usual = 'EventProvider, eventType';
+
+  for (const [name, parts] of Object.entries({
+    link: ['function link(', 'Journey = class'],
+    eventGroup: ['function eventGroup('],
+  })) {
+    it(`holds ${name} only if that is imported`, () => {
+      const [without, including] = [usual, `${usual}, ${name}`].map((names) =>
+        bundle(`export { ${names} } from 'rx-jeve';`),
+      );
+      for (const part of parts) {
+        expect([without.includes(part), including.includes(part)], part).to.deep.equal([false, true]);
+      }
+    });
+  }
+
+  for (const [entry, peers] of Object.entries({
+    '': [],
+    '/devtools': [],
+    '/bridge': [],
+    '/angular': ['@angular/core'],
+    '/nats': ['@nats-io/jetstream', '@nats-io/nats-core'],
+  })) {
+    it(`of rx-jeve${entry} imports its own peers, and nothing from Node`, () => {
+      const code = bundle(`export * from 'rx-jeve${entry}';`, {
+        external: ['rxjs', '@angular/*', '@nats-io/*', 'node:*'],
+      });
+      const imported = [...code.matchAll(/(?:\bfrom |import ?\(?|require\()"([^"]+)"/g)].map(([, name]) => name);
+      expect([...new Set(imported)]).to.have.members(['rxjs', ...peers]);
+    });
+  }
+});
