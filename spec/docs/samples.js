@@ -1,0 +1,47 @@
+import { spawnSync } from 'node:child_process';
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect } from 'chai';
+import { root } from '../../scripts/packing.js';
+import { transpile } from '../support/typescript.js';
+
+const folder = join(root, '.cache/samples');
+mkdirSync(folder, { recursive: true });
+
+export const pages = ['README.md', ...readdirSync(join(root, 'docs')).map((name) => `docs/${name}`)]
+  .filter((path) => path.endsWith('.md'))
+  .map((path) => ({ path, text: readFileSync(join(root, path), 'utf8') }));
+
+export const captures = (text, pattern) => [...text.matchAll(pattern)].map(([, capture]) => capture);
+
+export const samples = pages.flatMap(({ path, text }) =>
+  captures(text, /^```ts\n([^]*?)^```/gm).map((source, index) => ({
+    title: `sample ${index + 1} of ${path}`,
+    file: join(folder, `${path.replace(/\W/g, '-')}-${index + 1}`),
+    source,
+    needsServer: source.includes('await connect('),
+  })),
+);
+
+/** What a framework's own tools would have set up, by the import that needs it. */
+const PRELOADS = {
+  // Angular's own packages need its compiler when no build has linked them.
+  '@angular/': '@angular/compiler',
+  '@angular/core/testing': './spec/docs/test-bed.js',
+  'react-dom': './spec/docs/dom.js',
+};
+
+/** Runs a sample, which must print the lines that its `// >` comments give, and nothing else. */
+export function expectToPrint({ file, source }, env) {
+  const flags = Object.entries(PRELOADS).flatMap(([name, preload]) =>
+    source.includes(name) ? `--import=${preload}` : [],
+  );
+  writeFileSync(`${file}.js`, transpile(source));
+  const options = { cwd: root, encoding: 'utf8', timeout: 18000, env: { ...process.env, ...env } };
+  const { status, stdout, stderr } = spawnSync(process.execPath, [...flags, `${file}.js`], options);
+  expect({ status, stdout, stderr }).to.deep.equal({
+    status: 0,
+    stdout: captures(source, /\/\/ > (.*\n)/g).join(''),
+    stderr: '',
+  });
+}
