@@ -16,10 +16,13 @@ export function run(cwd, program, ...args) {
   }
 }
 
+const scratchFolders = [];
+process.once('exit', () => scratchFolders.forEach((folder) => rmSync(folder, { recursive: true, force: true })));
+
 /** A new folder outside the checkout, removed when the process ends. */
 export function scratch() {
   const folder = mkdtempSync(join(tmpdir(), 'rx-jeve-'));
-  process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
+  scratchFolders.push(folder);
   return folder;
 }
 

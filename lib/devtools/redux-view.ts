@@ -4,6 +4,8 @@ import type { TraceRecord } from './records.js';
 
 const MAX_VALUES = 1000;
 
+const rounded = (milliseconds: number): number => Math.round(milliseconds * 100) / 100;
+
 interface Extension {
   connect(options: { name: string }): {
     init(state: unknown): void;
@@ -27,12 +29,12 @@ export function connectRedux(): (record: TraceRecord) => void {
       payload: dataOf(event, MAX_VALUES),
       outcome,
       cause: cause?.listenerClass.name,
-      waited,
-      duration,
+      waited: rounded(waited),
+      duration: rounded(duration),
       listeners: notifications.map(({ name, outcome, duration, error }) => ({
         name,
         outcome,
-        duration,
+        duration: rounded(duration),
         error: plain(error, MAX_VALUES),
       })),
     };

@@ -29,7 +29,7 @@ export class Receipts {
 
   /** What becomes of the message that has just been published on `subject`. */
   receiptFor(subject: string): Promise<Answer> {
-    const batch = (this.#batch ??= { number: ++this.#batches, flushed: this.#flushSoon(), receipts: new Map() });
+    const batch: Batch = (this.#batch ??= { number: ++this.#batches, flushed: this.#flushSoon(), receipts: new Map() });
     const receipt = batch.receipts.get(subject) ?? this.#judge(subject, batch);
     batch.receipts.set(subject, receipt);
     return receipt;

@@ -53,14 +53,15 @@ async function furtherJobs(
 }
 
 (async () => {
-  const builds = [require('rx-jeve'), await import('rx-jeve')];
+  const { load } = await import('./load.mjs');
+  const builds = [require('rx-jeve'), await load('rx-jeve')];
   assert.notEqual(builds[0].BusEvent, builds[1].BusEvent);
   for (const providers of builds) {
     for (const vocabulary of builds) await mainJob(providers, vocabulary, require('rxjs'));
   }
   const entries = ['rx-jeve', 'rx-jeve/bridge', 'rx-jeve/devtools', 'rxjs'];
   await furtherJobs(...entries.map((name) => require(name)));
-  await furtherJobs(...(await Promise.all(entries.map((name) => import(name)))));
+  await furtherJobs(...(await Promise.all(entries.map(load))));
   const runtime = ['bun', 'deno', 'node'].find((name) => process.versions[name]);
   console.log(`works on ${runtime} ${process.versions[runtime]}`);
 })();
