@@ -34,6 +34,10 @@ describe('the package', () => {
     expect(run(project(`git+${pathToFileURL(root)}`), process.execPath, 'smoke.cjs')).to.include('works');
   });
 
+  it('runs on the oldest RxJS that it allows', () => {
+    expect(run(project(tarball, 'rxjs@7.8.0'), process.execPath, 'smoke.cjs')).to.include('works');
+  });
+
   for (const [runtime, major, program, ...args] of [
     ['node', 22, 'node/bin/node'],
     ['node', 24, 'node/bin/node'],

@@ -180,3 +180,29 @@ for (const Provider of [ScheduledEventProvider, ParallelEventProvider]) {
     });
   });
 }
+
+// RxJS 7.8.0 fails this on both schedulers, and 7.8.1 on frames.
+for (const [name, scheduler] of Object.entries({ asapScheduler, animationFrameScheduler })) {
+  describe(`providers that share ${name}`, () => {
+    afterEach(() => {
+      immediateProvider.delegate = undefined;
+      delete globalThis.requestAnimationFrame;
+      delete globalThis.cancelAnimationFrame;
+    });
+
+    it('do not stall when they dispatch to each other', () => {
+      const turn = takeOver(scheduler);
+      const buses = range(3).map(() => closeAfter(new ScheduledEventProvider(new DefaultListenerStore(), scheduler)));
+      const heard = buses.map((events) => record(events.events$, payloadOf));
+      const toAll = (payload) => buses.forEach((events) => events.dispatch(ping(payload)));
+      buses[0].on(ping, ({ payload }) => void (payload < 3 && toAll(payload + 1)));
+      buses[0].dispatch(ping(0));
+      range(10).forEach(turn);
+      expect(heard).to.deep.equal([
+        [0, 1, 2, 3],
+        [1, 2, 3],
+        [1, 2, 3],
+      ]);
+    });
+  });
+}

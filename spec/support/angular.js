@@ -1,5 +1,11 @@
 import '@angular/compiler';
-import { ApplicationRef, ChangeDetectionStrategy, Component, ErrorHandler } from '@angular/core';
+import {
+  ApplicationRef,
+  ChangeDetectionStrategy,
+  Component,
+  ErrorHandler,
+  provideZonelessChangeDetection,
+} from '@angular/core';
 import { TestBed } from '@angular/core/testing';
 import { BrowserTestingModule, platformBrowserTesting } from '@angular/platform-browser/testing';
 import { Window } from 'happy-dom';
@@ -25,8 +31,14 @@ export function useTestBed() {
 /** Configures the application. What its ErrorHandler hears collects in `errors`. */
 export function application(...providers) {
   const errors = [];
+  // It is the default only from Angular 21 on.
+  const mode = 'Zone' in globalThis ? [] : provideZonelessChangeDetection();
   TestBed.configureTestingModule({
-    providers: [{ provide: ErrorHandler, useValue: { handleError: (error) => errors.push(error) } }, ...providers],
+    providers: [
+      mode,
+      { provide: ErrorHandler, useValue: { handleError: (error) => errors.push(error) } },
+      ...providers,
+    ],
     rethrowApplicationErrors: false,
   });
   return { errors, events: TestBed.inject(EVENT_PROVIDER), app: TestBed.inject(ApplicationRef) };
