@@ -4,7 +4,7 @@ import { trace } from 'rx-jeve/devtools';
 import { EMPTY, lastValueFrom, NEVER, Observable, Subject, Subscription } from 'rxjs';
 import sinon from 'sinon';
 import { payloadOf, ping, pong, record, throwing, Users } from '../support/fixtures.js';
-import { closeAfter } from '../support/hooks.js';
+import { closeAfter, takeWarned } from '../support/hooks.js';
 import { onEveryProvider } from '../support/providers.js';
 
 /** Subscribes as an operator does whose own subscriber has just left. */
@@ -72,6 +72,13 @@ describe('on the synchronous provider', () => {
     events.on(pong, () => void log.push('second listener'));
     for (const event of [ping(gate), ping(), pong()]) events.dispatch(event);
     expect(log).to.deep.equal(['second listener', 'successor']);
+  });
+
+  it('a method of a listener class may return an Observable with no warning, since it has no concurrency', () => {
+    const events = create();
+    events.listeners().add(Users, { added: () => NEVER });
+    events.dispatch(new SequentialEvent('source', Users), 'added');
+    expect(takeWarned()).to.deep.equal([]);
   });
 
   it('whenIdle, asked while idle, does not wait for what is dispatched next', async () => {

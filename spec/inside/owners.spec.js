@@ -102,11 +102,13 @@ describe('a trail', () => {
 });
 
 describe('a wait', () => {
-  it('cleans up once', () => {
+  it('runs each clean-up once', () => {
     const [waiter, cleanUp] = [{}, sinon.spy()];
     const wait = new Wait(waiter);
     wait.beforeAnswer(cleanUp);
     expect([wait.answer(), wait.answer(), cleanUp.callCount]).to.deep.equal([waiter, undefined, 1]);
+    wait.beforeAnswer(cleanUp);
+    expect(cleanUp.callCount, 'at once, after the answer').to.equal(2);
   });
 });
 

@@ -1,14 +1,20 @@
 // Short cuts change no behaviour, so only a look inside shows that they are taken, and that the model covers them.
 import { createHook } from 'node:async_hooks';
 import { expect } from 'chai';
-import { DefaultListenerStore, EventProvider, ScheduledEventProvider, SynchronousEventProvider } from 'rx-jeve';
+import {
+  AbortionException,
+  DefaultListenerStore,
+  EventProvider,
+  ScheduledEventProvider,
+  SynchronousEventProvider,
+} from 'rx-jeve';
 import { trace } from 'rx-jeve/devtools';
 import { EMPTY, Observable, queueScheduler, Subject } from 'rxjs';
 import sinon from 'sinon';
 import { Cascade } from '../../lib/delivery/cascade.js';
 import { Delivery } from '../../lib/delivery/delivery.js';
 import { engineOf } from '../../lib/delivery/seam.js';
-import { ping, pong, range } from '../support/fixtures.js';
+import { ping, pong, range, record, throwing } from '../support/fixtures.js';
 import { closeAfter } from '../support/hooks.js';
 
 const onQueue = (options) =>
@@ -95,5 +101,28 @@ describe('work that has waited for its turn', () => {
     events.dispatch(ping());
     gate.complete();
     expect(counted.callCount).to.equal(1);
+  });
+});
+
+describe('a plugin', () => {
+  it('wraps each dispatch, listener and subscriber', () => {
+    const [events, log] = [onQueue(), []];
+    const scope = (name) => (work) => (log.push(name), work());
+    const hooks = ['aroundDispatch', 'aroundListener', 'aroundSubscriber'];
+    engineOf(events).use(Object.fromEntries(hooks.map((name) => [name, scope(name)])));
+    events.on(ping, () => {});
+    events.events$.subscribe();
+    log.length = 0;
+    events.dispatch(ping());
+    expect(log).to.deep.equal(hooks);
+  });
+
+  it('passes on the error and the end of a stream', () => {
+    const events = onQueue();
+    const abortion = new AbortionException();
+    engineOf(events).use({ aroundSubscriber: (work) => work() });
+    events.on(ping, throwing(abortion));
+    expect(record(events.dispatch$(ping()))).to.deep.equal([{ error: abortion }]);
+    expect(record(events.dispatch$(pong()), ({ type }) => type)).to.deep.equal(['pong', '|']);
   });
 });

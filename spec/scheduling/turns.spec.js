@@ -54,14 +54,6 @@ describe('the parallel provider', () => {
     await done;
     expect(second.callCount).to.equal(1);
   });
-
-  it('answers one waiter before it starts on what that dispatches, on a scheduler that runs work at once', () => {
-    const events = create(ParallelEventProvider, { schedule: (work) => (work(), Subscription.EMPTY) });
-    const log = [];
-    events.on(ping, ({ payload }) => void log.push(payload));
-    events.dispatch$(ping(1)).subscribe(() => (events.dispatch(ping(2)), log.push('answered')));
-    expect(log).to.deep.equal([1, 'answered', 2]);
-  });
 });
 
 describe('a scheduled provider', () => {
@@ -92,3 +84,29 @@ describe('a scheduled provider', () => {
     ).to.match(/^rx-jeve: the scheduler threw.* broken$/);
   });
 });
+
+for (const Provider of [ScheduledEventProvider, ParallelEventProvider]) {
+  describe(Provider.name, () => {
+    it('throws a stack overflow in the queue scheduler at the caller, and loses neither event nor scheduler', async () => {
+      const events = create(Provider, queueScheduler);
+      const heard = record(events.events$, payloadOf);
+      const flush = sinon.stub(queueScheduler, 'flush').callsFake(() => {
+        queueScheduler._active = true;
+        throw new RangeError('Maximum call stack size exceeded');
+      });
+      for (const payload of range(1100)) expect(() => events.dispatch(ping(payload))).to.throw(RangeError);
+      flush.restore();
+      events.dispatch(ping(1100));
+      expect(heard).to.deep.equal(range(1101));
+      await events.whenIdle();
+    });
+
+    it('answers a waiter before it starts on what that dispatches, on a scheduler that runs work at once', () => {
+      const events = create(Provider, { schedule: (work) => (work(), Subscription.EMPTY) });
+      const log = [];
+      events.on(ping, ({ payload }) => void log.push(payload));
+      events.dispatch$(ping(1)).subscribe(() => (events.dispatch(ping(2)), log.push('answered')));
+      expect(log).to.deep.equal([1, 'answered', 2]);
+    });
+  });
+}

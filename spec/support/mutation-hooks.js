@@ -1,6 +1,38 @@
-// Stryker turns mocha's timeout off, so a mutant that leaves a promise pending would wait as long as all specs take.
+// Stryker tries one mutant after another in the same process. These hooks see to it that only its own fault kills each.
+import { animationFrameScheduler, asapScheduler, queueScheduler } from 'rxjs';
+import { running } from '../../lib/delivery/running.js';
+
+const isInUse = ({ actions, _active, _scheduled }) => actions.length > 0 || _active || _scheduled !== undefined;
+const timers = () => process.getActiveResourcesInfo().filter((kind) => /Timeout|Immediate/.test(kind)).length;
+
+let timersAtStart;
+let isSpecUnfinished = false;
+
 export const mochaHooks = {
+  /** If the last mutant has left anything behind, Stryker is to try this one again in a new process. */
+  beforeAll() {
+    timersAtStart ??= timers();
+    const isSchedulerInUse = [queueScheduler, asapScheduler, animationFrameScheduler].some(isInUse);
+    if (
+      isSpecUnfinished ||
+      isSchedulerInUse ||
+      running.top ||
+      timers() > timersAtStart ||
+      console.error.name !== 'error'
+    ) {
+      process.exit(1);
+    }
+  },
+
   beforeEach() {
+    // Instrumented code makes calls where ours makes none, so a full stack breaks it with no mutant at all.
+    if (this.currentTest.fullTitle().includes('own stack overflow')) this.skip();
+    // Stryker turns mocha's timeout off, so a promise that stays pending would wait as long as all specs take.
     this.currentTest.timeout(this.currentTest.timeout() || 8000);
+    isSpecUnfinished = true;
+  },
+
+  afterEach() {
+    isSpecUnfinished = this.currentTest.timedOut === true;
   },
 };
