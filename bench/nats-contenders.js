@@ -1,4 +1,5 @@
 import { jetstream, jetstreamManager } from '@nats-io/jetstream';
+import { headers } from '@nats-io/nats-core';
 import { EventProvider, eventType } from 'rx-jeve';
 import { bridge } from 'rx-jeve/bridge';
 import { overJetStream, overNats } from 'rx-jeve/nats';
@@ -56,6 +57,27 @@ export const NATS_CONTENDERS = {
       return (orders) => Promise.all(orders.map(store));
     },
     consume,
+  },
+};
+
+NATS_CONTENDERS['bare client, same message'] = {
+  async publish(connection) {
+    const options = { headers: headers() };
+    options.headers.set('Content-Type', 'application/cloudevents+json');
+    const source = '0'.repeat(21);
+    let sent = 0;
+    return (orders) => {
+      for (const data of orders) {
+        const event = { specversion: '1.0', type: 'placed', id: `${source}-${++sent}`, source, time: new Date(), data };
+        connection.publish(SUBJECT, JSON.stringify(event), options);
+      }
+      return connection.flush();
+    };
+  },
+  subscribe(connection, hear) {
+    const callback = (_, message) => message.headers.has('Content-Type') && hear(message.json().data);
+    connection.subscribe(SUBJECT, { callback });
+    return connection.flush();
   },
 };
 

@@ -45,7 +45,7 @@ export const BRIDGE_SCENARIOS = [
 
 /** The same for NATS. */
 export const NATS_SCENARIOS = [
-  { title: 'Broadcast', work: 'broadcast' },
+  { title: 'Broadcast', work: 'broadcast', peers: ['bare client', 'bare client, same message'] },
   { title: 'Durable burst', work: 'store' },
   ...[1, 64].map((maxInFlight) => ({
     title: `Durable consumption, maxInFlight ${maxInFlight}`,

@@ -7,7 +7,7 @@ import { latest } from '../support/latest.js';
 import { log } from '../support/log.js';
 import { BridgeError } from './bridge-error.js';
 import { Inbox } from './inbox.js';
-import { arrivals } from './origin.js';
+import { arrivalOf } from './origin.js';
 import { Outbox } from './outbox.js';
 import { randomId, Station } from './station.js';
 import type { Connection, Endpoint, Problem, Transport } from './transport.js';
@@ -82,7 +82,7 @@ export class Crossing {
 
   #send(event: PayloadEvent): PromiseLike<void> | undefined {
     if (event.listenerClass.replay) this.#told.add(event);
-    if (arrivals.get(event)?.bridgeId === this.#id) return undefined;
+    if (arrivalOf(event)?.bridgeId === this.#id) return undefined;
     // A delivery that began before the bridge closed still has this listener.
     if (this.subscription.closed) throw new BridgeError(this.#ending, event.type);
     return this.#outbox.accept(event, this.#station.envelopeFor(event));

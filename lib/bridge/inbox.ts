@@ -5,7 +5,7 @@ import type { BusEvent, EventType } from '../index.js';
 import { isThenable } from '../support/check.js';
 import { Queue } from '../support/queue.js';
 import { detailsOf } from './bridge-error.js';
-import { arrivals } from './origin.js';
+import { markArrival } from './origin.js';
 import type { Station } from './station.js';
 import type { Answer, Envelope, Problem } from './transport.js';
 
@@ -142,7 +142,7 @@ export class Inbox {
       listenerFailed(error);
       done();
     };
-    arrivals.set(event, { envelope, bridgeId });
+    markArrival(event, { envelope, bridgeId });
     const waiter = { done, failed, listenerFailed, dropped: () => this.#finish(arrival, CLOSED) };
     engine.submitAwaited(engine.prepareAwaited(event, callHandler, waiter));
   }

@@ -13,11 +13,24 @@ export interface EventOrigin {
   readonly attempt: number;
 }
 
-/** The envelope of each event that has come in, and the bridge that it came by. */
-export const arrivals = new WeakMap<BusEvent, { readonly envelope: Envelope; readonly bridgeId: string }>();
+/** The envelope of an event that has come in, and the bridge that it came by. */
+interface Arrival {
+  readonly envelope: Envelope;
+  readonly bridgeId: string;
+}
+
+/** A registered symbol, so that both builds know it. A `WeakMap` would slow each garbage collection of a burst. */
+const ARRIVAL = /* @__PURE__ */ Symbol.for('rx-jeve.arrival');
+
+/** Notes how `event` has come, in a property that no comparison or copy sees. */
+export const markArrival = (event: BusEvent, value: Arrival): void =>
+  void Object.defineProperty(event, ARRIVAL, { value });
+
+/** How `event` has come, if it came over a bridge. */
+export const arrivalOf = (event: BusEvent): Arrival | undefined => (event as { [ARRIVAL]?: Arrival })?.[ARRIVAL];
 
 /** Where `event` is from if it came over a bridge, and otherwise `undefined`. */
 export function originOf(event: BusEvent): EventOrigin | undefined {
-  const envelope = arrivals.get(event)?.envelope;
+  const envelope = arrivalOf(event)?.envelope;
   return envelope && { id: envelope.id, sender: envelope.via[0]!, time: envelope.time, attempt: envelope.attempt ?? 1 };
 }

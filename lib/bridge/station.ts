@@ -1,6 +1,6 @@
 import type { Engine } from '../delivery/engine.js';
 import type { PayloadEvent } from '../index.js';
-import { arrivals } from './origin.js';
+import { arrivalOf } from './origin.js';
 import type { Envelope } from './transport.js';
 
 /** How many ids are remembered at least: for a provider with one bridge, and for one that has several routes in. */
@@ -41,7 +41,7 @@ export class Station {
   /** The envelope for an event that leaves this provider. One that is passing through keeps its identity. */
   envelopeFor(event: PayloadEvent): Envelope {
     const { type, payload } = event;
-    const came = arrivals.get(event)?.envelope;
+    const came = arrivalOf(event)?.envelope;
     if (came) return { type, payload, id: came.id, time: came.time, via: [...came.via, this.id] };
     const { id, time } = this.#stampFor(event);
     return { type, payload, id, time, via: this.#via };

@@ -69,7 +69,21 @@ export class Reader {
       }
       batch = await consumer.fetch({ max_messages: room, expires: FETCH_MS });
       if (run.closed) batch.stop();
-      for await (const message of batch) this.#claim(message, maxDeliver);
+      await this.#claimAll(batch, maxDeliver);
+    }
+  }
+
+  /** Messages that come together are started together, so that their acknowledgements share one write to the socket. */
+  async #claimAll(batch: ConsumerMessages, maxDeliver: number): Promise<void> {
+    const arrived: JsMsg[] = [];
+    const claimArrived = (): void => arrived.splice(0).forEach((message) => this.#claim(message, maxDeliver));
+    try {
+      for await (const message of batch) {
+        arrived.push(message);
+        if (batch.getPending() === 0) claimArrived();
+      }
+    } finally {
+      claimArrived();
     }
   }
 
