@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { deserialize, serialize } from 'node:v8';
 import { expect } from 'chai';
 import { AbortionException, EventProvider, eventGroup, eventType, link, payload } from 'rx-jeve';
@@ -73,6 +74,19 @@ describe('NATS together with the rest of the bus', () => {
       [1, 2, 3],
     ]);
     expect(new Set(outcomes.map(({ id }) => id)).size).to.equal(1);
+  });
+
+  it('runs events one at a time and in order with concat, however many are in flight', async () => {
+    const shop = world.join(stream(), { send: order });
+    const numbers = [...Array(200).keys()];
+    await Promise.all(numbers.map((number) => shop.events.dispatchAsync(order(number))));
+    const { events } = world.join(stream('mailer', { maxInFlight: 16 }), { receive: order });
+    const log = [];
+    events.on(order, async ({ payload }) => (log.push(payload), await sleep(payload % 2), log.push(payload)), {
+      concurrency: 'concat',
+    });
+    await until(() => log.length === 400);
+    expect(log).to.deep.equal(numbers.flatMap((number) => [number, number]));
   });
 
   it('gives a group nothing that it has sent, and a new group what is stored', async () => {
