@@ -45,6 +45,15 @@ describe('listen, in a zoneless application', () => {
       fixture.destroy();
       expect(listOf(events.listeners(), token)).to.deep.equal([]);
     });
+
+    it(`is told through the interceptor: ${form}`, async () => {
+      const interceptor = sinon.spy(({ notifyListener }) => notifyListener());
+      const { events } = application(provideEventBus({ interceptor }));
+      const fixture = await render(component(construct));
+      events.dispatch(makeEvent());
+      await fixture.whenStable();
+      expect([fixture.text(), interceptor.callCount]).to.deep.equal(['ada', 1]);
+    });
   }
 
   it('shows what is set after an await, on a scheduled bus, and what a failing listener set', async () => {

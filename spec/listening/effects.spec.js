@@ -1,7 +1,18 @@
 import { expect } from 'chai';
 import { DispatchLimitError, eventType } from 'rx-jeve';
 import { defer, EMPTY, finalize, NEVER, Observable, of, Subject, throwError } from 'rxjs';
-import { deferred, payloadOf, ping, pong, range, record, sleep, throwing } from '../support/fixtures.js';
+import {
+  deferred,
+  payloadOf,
+  ping,
+  pong,
+  range,
+  record,
+  sleep,
+  throwing,
+  UserAdded,
+  Users,
+} from '../support/fixtures.js';
 import { takeWarned } from '../support/hooks.js';
 import { onEveryProvider } from '../support/providers.js';
 
@@ -157,6 +168,29 @@ onEveryProvider('concurrency', (createBus, kind) => {
     expect(log).to.deep.equal(range(20000));
   });
 
+  it('keeps the stack flat too for a long line that came from behind an interceptor that awaits', async () => {
+    const interceptor = ({ notifyListener }) => Promise.resolve().then(notifyListener);
+    const { events, errors, log } = createBus({ interceptor });
+    const gate = new Subject();
+    events.on(ping, ({ payload }) => (log.push(payload) === 1 ? gate : EMPTY), { concurrency: 'concat' });
+    range(10000).forEach((payload) => events.dispatch(ping(payload)));
+    await new Promise((resolve) => (events.on(pong, resolve), events.dispatch(pong())));
+    gate.complete();
+    expect([log, errors]).to.deep.equal([range(10000), []]);
+  });
+
+  it('starts no waiting job inside the listener that ends the running one, whatever that dispatches', async () => {
+    const { events, log, works, send } = create('concat');
+    await send(1, 2);
+    events.on(pong, () => {
+      works[1].complete();
+      events.dispatch(new UserAdded('ada'));
+      log.push('listener returns');
+    });
+    await events.dispatchAsync(pong());
+    expect(log).to.deep.equal(['start 1', 'listener returns', 'start 2']);
+  });
+
   it('tears one job down before it starts the next', async () => {
     const { events, log } = createBus();
     const work = ({ payload }) =>
@@ -238,5 +272,12 @@ onEveryProvider('concurrency', (createBus, kind) => {
     expect(takeWarned())
       .to.have.length(1)
       .and.to.match(/handler save for saved returned an Observable.*concurrency/);
+  });
+
+  it('is not suggested for the method of a listener class, which cannot have it', async () => {
+    const { events, store, log } = createBus();
+    store.add(Users, { added: ({ name }) => (log.push(name), NEVER) });
+    await events.dispatchAsync(new UserAdded('ada'));
+    expect([log, takeWarned()]).to.deep.equal([['ada'], []]);
   });
 });
