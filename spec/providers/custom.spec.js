@@ -1,5 +1,6 @@
 import { expect } from 'chai';
 import { AbortionException, AbstractEventProvider, DefaultListenerStore } from 'rx-jeve';
+import { trace } from 'rx-jeve/devtools';
 import { payloadOf, ping, record, throwing, thrownBy } from '../support/fixtures.js';
 
 function create(schedule, options) {
@@ -23,10 +24,24 @@ describe('AbstractEventProvider', () => {
     ]);
   });
 
-  it('refuses the dispatch, and stays idle, when schedule throws', () => {
+  it('ignores a second deliver, even from a listener, and stays busy for the events that it still holds', () => {
+    const held = [];
+    const { events } = create((deliver) => held.push(deliver));
+    const log = [];
+    events.on(ping, () => (held[0](), log.push('first')));
+    events.on(ping, () => log.push('second'));
+    [1, 2].forEach((payload) => events.dispatch(ping(payload)));
+    held[0]();
+    expect([log, record(events.busy$)]).to.deep.equal([['first', 'second'], [true]]);
+  });
+
+  it('refuses the dispatch, and stays idle, when schedule throws', async () => {
     const { events, seen } = create(throwing('full'));
+    const outcomes = record(trace(events), ({ outcome }) => outcome);
     expect(thrownBy(() => events.dispatch(ping()))).to.equal('full');
     expect([seen, record(events.busy$)]).to.deep.equal([[], [false]]);
+    await events.whenIdle();
+    expect(outcomes).to.deep.equal(['refused']);
   });
 
   it('limits the depth, and throws abortions at the caller, when the subclass delivers at once', () => {

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { DefaultListenerStore } from 'rx-jeve';
+import { DefaultListenerStore, SequentialEvent } from 'rx-jeve';
 import { NEVER, of, Subject, throwError } from 'rxjs';
 import sinon from 'sinon';
 import {
@@ -176,6 +176,22 @@ onEveryProvider('dispatch', (create, kind) => {
     expect(errors).to.deep.equal(['boom']);
   });
 
+  it('takes options after an undefined target', async () => {
+    const { events, errors, log } = create();
+    events.on(ping, throwing('boom'));
+    events.dispatch(ping(), undefined, { exceptionCallback: (error) => log.push(error) });
+    await events.whenIdle();
+    expect([log, errors]).to.deep.equal([['boom'], []]);
+  });
+
+  it(`gives a SequentialEvent ${kind.nests ? 'its' : 'no'} cause`, async () => {
+    const { events } = create();
+    const [root, child] = [ping(), new SequentialEvent('child', Users)];
+    events.on(ping, () => events.dispatchAsync(child, 'added'));
+    await events.dispatchAsync(root);
+    expect(child.cause).to.equal(kind.nests ? root : undefined);
+  });
+
   it('is sequential only if it and its store are', () => {
     expect(create().events.isSequential()).to.equal(false);
     expect(create({}, new DefaultListenerStore()).events.isSequential()).to.equal(!kind.parallel);
@@ -239,6 +255,14 @@ onEveryProvider('close', (create, kind) => {
     await sleep();
     expect(log).to.deep.equal(kind.immediate ? [1] : []);
     expect(streams.map((stream) => stream.at(-1))).to.deep.equal(['|', '|', '|']);
+  });
+
+  it('no longer asks an event for its targets', () => {
+    const { events } = create();
+    const event = Object.assign(new UserEvent('ada'), { defaultDispatch: sinon.spy() });
+    events.close();
+    events.dispatch(event);
+    sinon.assert.notCalled(event.defaultDispatch);
   });
 
   it('is idempotent, also when a hook throws', () => {

@@ -54,6 +54,17 @@ describe('the parallel provider', () => {
     await done;
     expect(second.callCount).to.equal(1);
   });
+
+  it('answers a waiter before it starts on what that dispatches, when only the later task runs at once', () => {
+    const scheduler = byHand();
+    const events = create(ParallelEventProvider, scheduler);
+    const log = [];
+    events.on(ping, ({ payload }) => void log.push(payload));
+    events.dispatch$(ping(1)).subscribe(() => (events.dispatch(ping(2)), log.push('answered')));
+    scheduler.schedule = (work) => (work(), Subscription.EMPTY);
+    scheduler.step();
+    expect(log).to.deep.equal([1, 'answered', 2]);
+  });
 });
 
 describe('a scheduled provider', () => {
@@ -62,6 +73,14 @@ describe('a scheduled provider', () => {
     create(ScheduledEventProvider, scheduler).dispatch(ping());
     scheduler.step();
     expect(scheduler.actions).to.deep.equal([]);
+  });
+
+  it('does not ask again at the end of an action that has run inside schedule', () => {
+    const action = new Subscription();
+    const schedule = sinon.spy((work) => (work(), action));
+    create(ScheduledEventProvider, { schedule }).dispatch(ping());
+    action.unsubscribe();
+    expect(schedule.callCount).to.equal(1);
   });
 
   it('logs a scheduler that throws once for a burst, and leaves a running queue as it is', async () => {
@@ -77,11 +96,9 @@ describe('a scheduled provider', () => {
       [1, 2],
       ['outer', 'inner'],
     ]);
-    expect(
-      takeLogged()
-        .map((args) => format(...args))
-        .join(),
-    ).to.match(/^rx-jeve: the scheduler threw.* broken$/);
+    expect(takeLogged().map((args) => format(...args)))
+      .to.have.length(1)
+      .and.to.match(/^rx-jeve: the scheduler threw.* broken$/);
   });
 });
 
