@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { DispatchLimitError, eventType } from 'rx-jeve';
+import { BusEvent, DispatchLimitError, eventType, listenerClass } from 'rx-jeve';
 import { defer, EMPTY, finalize, NEVER, Observable, of, Subject, throwError } from 'rxjs';
 import {
   deferred,
@@ -276,8 +276,9 @@ onEveryProvider('concurrency', (createBus, kind) => {
 
   it('is not suggested for the method of a listener class, which cannot have it', async () => {
     const { events, store, log } = createBus();
-    store.add(Users, { added: ({ name }) => (log.push(name), NEVER) });
-    await events.dispatchAsync(new UserAdded('ada'));
+    const Jobs = listenerClass('Jobs');
+    store.add(Jobs, { started: ({ source }) => (log.push(source), NEVER) });
+    await events.dispatchAsync(new BusEvent('ada', Jobs), 'started');
     expect([log, takeWarned()]).to.deep.equal([['ada'], []]);
   });
 });
