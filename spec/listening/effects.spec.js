@@ -1,18 +1,7 @@
 import { expect } from 'chai';
 import { BusEvent, DispatchLimitError, eventType, listenerClass } from 'rx-jeve';
 import { defer, EMPTY, finalize, NEVER, Observable, of, Subject, throwError } from 'rxjs';
-import {
-  deferred,
-  payloadOf,
-  ping,
-  pong,
-  range,
-  record,
-  sleep,
-  throwing,
-  UserAdded,
-  Users,
-} from '../support/fixtures.js';
+import { deferred, payloadOf, ping, pong, range, record, sleep, throwing, UserAdded } from '../support/fixtures.js';
 import { takeWarned } from '../support/hooks.js';
 import { onEveryProvider } from '../support/providers.js';
 
