@@ -147,26 +147,21 @@ onEveryProvider('concurrency', (createBus, kind) => {
     expect(errors[0].message).to.match(/^dispatch of ping exceeds maxPending \(2\) for a 'concat' handler\. Make/);
   });
 
-  it('works off a long line of work that ends at once, on a flat stack and in order', async () => {
-    const { events, log } = createBus();
-    const gate = new Subject();
-    events.on(ping, ({ payload }) => (log.push(payload) === 1 ? gate : EMPTY), { concurrency: 'concat' });
-    range(20000).forEach((payload) => events.dispatch(ping(payload)));
-    await new Promise((resolve) => (events.on(pong, resolve), events.dispatch(pong())));
-    gate.complete();
-    expect(log).to.deep.equal(range(20000));
-  });
-
-  it('keeps the stack flat too for a long line that came from behind an interceptor that awaits', async () => {
-    const interceptor = ({ notifyListener }) => Promise.resolve().then(notifyListener);
-    const { events, errors, log } = createBus({ interceptor });
-    const gate = new Subject();
-    events.on(ping, ({ payload }) => (log.push(payload) === 1 ? gate : EMPTY), { concurrency: 'concat' });
-    range(10000).forEach((payload) => events.dispatch(ping(payload)));
-    await new Promise((resolve) => (events.on(pong, resolve), events.dispatch(pong())));
-    gate.complete();
-    expect([log, errors]).to.deep.equal([range(10000), []]);
-  });
+  const INTERCEPTORS = {
+    'no interceptor': undefined,
+    'an interceptor that awaits': ({ notifyListener }) => Promise.resolve().then(notifyListener),
+  };
+  for (const [name, interceptor] of Object.entries(INTERCEPTORS)) {
+    it(`works off a long line of work that ends at once, on a flat stack and in order, with ${name}`, async () => {
+      const { events, errors, log } = createBus({ interceptor });
+      const gate = new Subject();
+      events.on(ping, ({ payload }) => (log.push(payload) === 1 ? gate : EMPTY), { concurrency: 'concat' });
+      range(20000).forEach((payload) => events.dispatch(ping(payload)));
+      await new Promise((resolve) => (events.on(pong, resolve), events.dispatch(pong())));
+      gate.complete();
+      expect([log, errors]).to.deep.equal([range(20000), []]);
+    });
+  }
 
   it('starts no waiting job inside the listener that ends the running one, whatever that dispatches', async () => {
     const { events, log, works, send } = create('concat');

@@ -54,17 +54,6 @@ describe('the parallel provider', () => {
     await done;
     expect(second.callCount).to.equal(1);
   });
-
-  it('answers a waiter before it starts on what that dispatches, when only the later task runs at once', () => {
-    const scheduler = byHand();
-    const events = create(ParallelEventProvider, scheduler);
-    const log = [];
-    events.on(ping, ({ payload }) => void log.push(payload));
-    events.dispatch$(ping(1)).subscribe(() => (events.dispatch(ping(2)), log.push('answered')));
-    scheduler.schedule = (work) => (work(), Subscription.EMPTY);
-    scheduler.step();
-    expect(log).to.deep.equal([1, 'answered', 2]);
-  });
 });
 
 describe('a scheduled provider', () => {
@@ -118,12 +107,20 @@ for (const Provider of [ScheduledEventProvider, ParallelEventProvider]) {
       await events.whenIdle();
     });
 
-    it('answers a waiter before it starts on what that dispatches, on a scheduler that runs work at once', () => {
-      const events = create(Provider, { schedule: (work) => (work(), Subscription.EMPTY) });
-      const log = [];
-      events.on(ping, ({ payload }) => void log.push(payload));
-      events.dispatch$(ping(1)).subscribe(() => (events.dispatch(ping(2)), log.push('answered')));
-      expect(log).to.deep.equal([1, 'answered', 2]);
-    });
+    for (const from of ['first', 'second']) {
+      it(`answers a waiter before it starts on what that dispatches, if work runs at once from the ${from} task on`, () => {
+        const atOnce = (work) => (work(), Subscription.EMPTY);
+        const scheduler = from === 'first' ? { schedule: atOnce } : byHand();
+        const events = create(Provider, scheduler);
+        const log = [];
+        events.on(ping, ({ payload }) => void log.push(payload));
+        events.dispatch$(ping(1)).subscribe(() => (events.dispatch(ping(2)), log.push('answered')));
+        if (from === 'second') {
+          scheduler.schedule = atOnce;
+          scheduler.step();
+        }
+        expect(log).to.deep.equal([1, 'answered', 2]);
+      });
+    }
   });
 }
