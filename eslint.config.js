@@ -6,11 +6,14 @@ import ts from 'typescript-eslint';
 /** The folders of the core. Each may import only from those after it. */
 const LAYERS = [
   'builder',
+  'responding',
   'providers',
   'linking',
   'listening',
   'scheduling',
+  'tracking',
   'delivery',
+  'cascades',
   'stores',
   'events',
   'support',
@@ -21,8 +24,8 @@ const ENTRIES = ['nats', 'bridge', 'devtools', 'angular'];
 
 /** An entry would get a second copy of the state in these, so it may import only their types. */
 const STATEFUL = [
-  ...['builder', 'providers', 'linking', 'scheduling'].map((layer) => `../${layer}/*`),
-  ...['delivery', 'engine', 'running', 'replay'].map((file) => `../delivery/${file}.js`),
+  ...['builder', 'responding', 'providers', 'linking', 'listening', 'scheduling'].map((layer) => `../${layer}/*`),
+  ...['delivery', 'engine', 'dispatch', 'call-stack', 'replay'].map((file) => `../delivery/${file}.js`),
 ];
 
 const folders = (names) => names.map((name) => `../${name}/*`);

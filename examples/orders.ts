@@ -1,6 +1,6 @@
 // An order flow. Run it with `npm start`.
-import { EventProvider, eventType, PriorityListenerStore } from 'rx-jeve';
-import { filter, map, reduce } from 'rxjs';
+import { dispatchSettled, eventGroup, EventProvider, payload, PriorityListenerStore, respond } from 'rx-jeve';
+import { filter, map, reduce, timer } from 'rxjs';
 
 interface Order {
   id: number;
@@ -8,7 +8,7 @@ interface Order {
   total: number;
 }
 
-const orderPlaced = eventType<Order>('orderPlaced');
+const order = eventGroup('order', { placed: payload<Order>(), reserved: payload<{ shelf: string }>() });
 
 const events = EventProvider.configure()
   .store(new PriorityListenerStore())
@@ -16,15 +16,18 @@ const events = EventProvider.configure()
   .exceptionCallback((error) => console.log(`  failure    ${String(error)}; the other listeners still run`))
   .create();
 
-events.on(orderPlaced, ({ payload }) => {
+// A responder starts after the other listeners, and what it answers is dispatched.
+respond(events, order.placed, ({ payload }) => timer(10).pipe(map(() => order.reserved({ shelf: `B${payload.id}` }))));
+events.on(order.reserved, ({ payload }) => console.log(`  warehouse  parcel reserved on shelf ${payload.shelf}`));
+
+events.on(order.placed, ({ payload }) => {
   if (!payload.customer.includes('@')) throw new Error(`no address for "${payload.customer}"`);
   console.log(`  mailer     receipt sent to ${payload.customer}`);
 });
-events.on(orderPlaced, () => console.log('  warehouse  parcel reserved'));
 
 // Added last, but told first. Marking an order handled keeps it from the mailer and the warehouse.
 events.on(
-  orderPlaced,
+  order.placed,
   (event) => {
     const { id, total } = event.payload;
     event.handled = total > 1000;
@@ -35,16 +38,21 @@ events.on(
 
 events.events$
   .pipe(
-    filter(orderPlaced.match),
+    filter(order.placed.match),
     filter((event) => !event.handled),
     map((event) => event.payload.total),
     reduce((sum, total) => sum + total, 0),
   )
   .subscribe((sum) => console.log(`\nAccepted orders total ${sum} EUR`));
 
-events.dispatch(orderPlaced({ id: 1, customer: 'first@example.com', total: 40 }));
-events.dispatch(orderPlaced({ id: 2, customer: 'second@example.com', total: 9000 }));
-events.dispatch(orderPlaced({ id: 3, customer: 'guest', total: 25 }));
+for (const placed of [
+  order.placed({ id: 1, customer: 'first@example.com', total: 40 }),
+  order.placed({ id: 2, customer: 'second@example.com', total: 9000 }),
+  order.placed({ id: 3, customer: 'guest', total: 25 }),
+]) {
+  const { outcome, ok, answers } = await dispatchSettled(events, placed);
+  const answered = answers.some(order.reserved.match) ? 'answered' : 'unanswered';
+  console.log(`  settled    ${outcome}, ${ok ? 'ok' : 'not ok'}, ${answered}`);
+}
 
-await events.whenIdle();
 events.close();

@@ -1,8 +1,8 @@
 export { AbortionException } from './events/abortion-exception.js';
 export { BusEvent } from './events/bus-event.js';
 export type { DefaultDispatchable, Dispatcher, DispatchOptions, ExceptionCallback } from './events/dispatcher.js';
-export { eventGroup, type EventGroup, payload, type PayloadDescription } from './events/event-group.js';
-export { eventType, type EventType, type EventTypeOptions } from './events/event-type.js';
+export { eventGroup, type EventGroup, payload } from './events/event-group.js';
+export { eventType, type EventType, type EventTypeOptions, type PayloadDescription } from './events/event-type.js';
 export { listenerClass, type ListenerClass, taggingClass } from './events/listener-class.js';
 export type { EventHandler, PayloadEvent } from './events/payload-event.js';
 export type { PayloadSchema } from './events/schema.js';
@@ -26,19 +26,32 @@ export { PriorityListenerStore } from './stores/priority-listener-store.js';
 export type { Registration, RegistrationStorage } from './stores/registration.js';
 export { AbstractSynchronizedListenerStore } from './stores/synchronized-listener-store.js';
 
-export { DispatchLimitError } from './delivery/dispatch-limit-error.js';
+export { DispatchLimitError } from './cascades/dispatch-limit-error.js';
 export { ExceptionCallbacks } from './delivery/exception-callbacks.js';
 export type { EventInvocation, FailedEventInvocation, Interceptor } from './delivery/invocation.js';
-export type { Limits, ProviderOptions } from './delivery/options.js';
+export type { Interceptors, Limits, ProviderOptions } from './delivery/options.js';
 
-export type { Concurrency, EffectHandler, EffectOptions, ListenOptions } from './listening/listen-options.js';
+export type { SettledNotification, Settlement } from './tracking/settlement.js';
 
+export type {
+  BackgroundOptions,
+  Concurrency,
+  EffectHandler,
+  EffectOptions,
+  ListenOptions,
+  WorkOptions,
+} from './listening/listen-options.js';
+
+export { forgetReplay } from './linking/inherited-replay.js';
 export { link, type LinkOptions } from './linking/link.js';
 
 export { AbstractEventProvider } from './providers/abstract-event-provider.js';
 export { ParallelEventProvider } from './providers/parallel-event-provider.js';
 export { ScheduledEventProvider } from './providers/scheduled-event-provider.js';
+export { dispatchSettled, type SettleOptions } from './providers/settled-dispatch.js';
 export { SynchronousEventProvider } from './providers/synchronous-event-provider.js';
+
+export { type Answers, respond, type Responder, type RespondOptions } from './responding/respond.js';
 
 export type { ProviderChoice, StoreChoice } from './builder/choices.js';
 export { EventProvider } from './builder/event-provider.js';

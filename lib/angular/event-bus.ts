@@ -1,9 +1,12 @@
 import { DestroyRef, ErrorHandler, inject, Injector, NgZone, untracked } from '@angular/core';
-import type { Observable, SchedulerLike } from 'rxjs';
-import { type Plugin, type Scope, within } from '../delivery/plugins.js';
-import { engineOf } from '../delivery/seam.js';
+import type { SchedulerLike } from 'rxjs';
+import { inContext, type Scope, within } from '../delivery/context.js';
+import type { Engine } from '../delivery/engine.js';
+import { engineOf } from '../delivery/engine-of.js';
+import type { Hooks } from '../delivery/hooks.js';
 import {
   type EventProvider,
+  type Interceptors,
   type LinkOptions,
   PriorityListenerStore,
   type ProviderOptions,
@@ -19,7 +22,7 @@ import { injectZoneDoors } from './zone.js';
  * Settings of a bus. Without an `exceptionCallback`, failures go to Angular's `ErrorHandler`. With `inherit` or
  * `bubble`, it is linked to the nearest bus above.
  */
-export interface EventBusOptions extends ProviderOptions, LinkOptions {
+export interface EventBusOptions extends ProviderOptions<Interceptors>, LinkOptions {
   /** When listeners run. Without one, they run inside `dispatch`. */
   readonly scheduler?: SchedulerLike | undefined;
 }
@@ -42,7 +45,7 @@ export function createProvider({ scheduler, ...options }: EventBusOptions): Bus 
 export function injectEventBus(options: EventBusOptions): Bus {
   const bus = createProvider(options);
   const engine = engineOf(bus);
-  engine.use(injectPlugin(engine.waiting.busy$));
+  engine.setHooks(injectHooks(engine));
   inject(DestroyRef).onDestroy(() => bus.close());
   ownBuses.add(bus);
   // Components take these out of the bus, as in `const { dispatch } = inject(EVENT_PROVIDER)`.
@@ -53,10 +56,10 @@ export function injectEventBus(options: EventBusOptions): Bus {
 }
 
 /** Runs the user's code untracked and in the zone, holds stability, and sends failures to `ErrorHandler`. */
-function injectPlugin(busy$: Observable<boolean>): Plugin {
+function injectHooks({ activity, hooks: { capture } }: Engine): Hooks {
   const refresher = refresherOf(inject(Injector));
   const zone = injectZoneDoors(refresher);
-  const stability = new Stability(busy$, refresher);
+  const stability = new Stability(activity, refresher);
   const errorHandler = injectLazily(ErrorHandler);
   const aroundDispatch: Scope = (work) => {
     refresher.noteDispatch();
@@ -68,16 +71,17 @@ function injectPlugin(busy$: Observable<boolean>): Plugin {
     aroundDispatch,
     capture() {
       stability.hold();
+      const context = capture?.();
       const inRound = refresher.capture();
       const runInAsyncScope: Scope = (work) =>
         inRound(() => {
           // zone.js detects changes after the task that this runs in.
           if (zone && !refresher.isQuiet && NgZone.isInAngularZone()) refresher.expectCheck();
-          return aroundDispatch(work);
+          return aroundDispatch(() => inContext(context, work));
         });
       return { runInAsyncScope };
     },
-    ...(zone && { aroundListener: zone.enter }),
+    aroundListener: zone?.enter,
     aroundSubscriber: (work) => untracked(() => within(zone?.enter, work)),
     // Angular calls it outside the zone too, so that a handler which logs to a server starts no change detection.
     defaultCallback: (error) => within(zone?.leave, () => (errorHandler() ?? new ErrorHandler()).handleError(error)),

@@ -1,9 +1,9 @@
 import { ChangeDetectorRef, DestroyRef, type Injector } from '@angular/core';
 import { isObservable, Subscription, tap } from 'rxjs';
 import { call } from '../delivery/invocation.js';
-import { follow, isWork } from '../delivery/work.js';
+import { follow, isCompletion } from '../delivery/completion.js';
 import type { Target } from '../events/dispatcher.js';
-import { forRetry, standIn } from '../events/stand-in.js';
+import { forRetry, withInfo } from '../events/listener-info.js';
 import type { BusEvent, EffectHandler } from '../index.js';
 import { isThenable } from '../support/check.js';
 import { type Markable, type Refresher, refresherOf } from './refresher.js';
@@ -55,8 +55,8 @@ export class Host implements Markable {
   }
 
   /** Makes what providers call in place of `listener`: it spares a host that is gone, and marks the view. */
-  readonly agentFor = (listener: object): object => {
-    const agent = (event: BusEvent, target?: Target): unknown => {
+  readonly proxyFor = (listener: object): object => {
+    const proxy = (event: BusEvent, target?: Target): unknown => {
       if (this.isGone) return undefined;
       try {
         const result =
@@ -66,11 +66,11 @@ export class Host implements Markable {
         this.#mark();
       }
     };
-    return standIn(agent, {
+    return withInfo(proxy, {
       listener,
-      notify: agent,
+      notify: proxy,
       hears: () => !this.isGone,
-      forRetry: () => this.agentFor(forRetry(listener)),
+      forRetry: () => this.proxyFor(forRetry(listener)),
     });
   };
 
@@ -83,7 +83,7 @@ export class Host implements Markable {
       this.#mark();
       return isObservable(result) ? result.pipe(tap(() => inRound(() => this.#mark()))) : result;
     };
-    return standIn(wrapper, { listener: handler });
+    return withInfo(wrapper, { listener: handler });
   }
 
   #mark(): void {
@@ -92,7 +92,7 @@ export class Host implements Markable {
 
   #markWhenSettled(result: PromiseLike<unknown>): PromiseLike<unknown> {
     // Some thenables start their work at each `then`, so the provider is given the same promise that is followed here.
-    const promise = isWork(result) ? result : Promise.resolve(result);
+    const promise = isCompletion(result) ? result : Promise.resolve(result);
     const inRound = this.#refresher.capture();
     follow(promise, () => inRound(() => this.#mark()));
     return promise;

@@ -77,7 +77,7 @@ export function listen(first: unknown, second?: unknown, third?: unknown): Liste
   const { host, bus } = found;
   const options: Options = {
     ...(typeof given === 'number' ? { priority: given } : checkOptions(given ?? undefined)),
-    agentFor: host.agentFor,
+    proxyFor: host.proxyFor,
   };
   const subscription = untracked(() => {
     if (isDeclared) return bus.listeners().add(first as object, options);
@@ -85,7 +85,7 @@ export function listen(first: unknown, second?: unknown, third?: unknown): Liste
     return listenToTypes(bus, host, first as EventSelection, second as EffectHandler<BusEvent>, options);
   });
   host.lifetime.add(subscription);
-  // A provider of the user's own may read its store in a way that hides the agent. Its every event marks the view.
+  // A provider of the user's own may read its store in a way that hides the proxy. Its every event marks the view.
   if (host.view && !ownBuses.has(bus)) subscription.add(bus.events$.subscribe(() => host.markForCheck()));
   return subscription;
 }

@@ -1,19 +1,20 @@
 import { PendingTasks } from '@angular/core';
-import type { Observable } from 'rxjs';
+import type { Activity } from '../delivery/activity.js';
+import { latest } from '../support/latest.js';
 import { injectLazily } from './inject-lazily.js';
 import type { Refresher } from './refresher.js';
 
-/** Keeps the application from being stable while a bus is busy. Quiet work does not count. */
+/** Keeps the application from being stable while a bus is busy with listeners. Quiet work does not count. */
 export class Stability {
   readonly #tasks = injectLazily(PendingTasks);
   readonly #refresher: Refresher;
   #busy = false;
   #release: (() => void) | undefined;
 
-  constructor(busy$: Observable<boolean>, refresher: Refresher) {
+  constructor(activity: Activity, refresher: Refresher) {
     this.#refresher = refresher;
-    // `busy$` is false before it completes.
-    busy$.subscribe((busy) => {
+    // It is false before it completes.
+    latest(activity.changes, () => activity.isBusy('listener')).subscribe((busy) => {
       this.#busy = busy;
       if (busy) return this.hold();
       const release = this.#release;

@@ -1,5 +1,5 @@
 import type { Observable, Subscription } from 'rxjs';
-import { engineOf } from '../delivery/seam.js';
+import { engineOf } from '../delivery/engine-of.js';
 import { typesOf } from '../events/selection.js';
 import type { Dispatcher, EventSelection, EventType, ListenerStore } from '../index.js';
 import { checkLimit, checkOptions, isFunction, reject, rejectArgument } from '../support/check.js';

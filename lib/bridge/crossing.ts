@@ -1,7 +1,7 @@
 import { BehaviorSubject, filter, firstValueFrom, Subject, Subscription } from 'rxjs';
 import type { Engine } from '../delivery/engine.js';
-import { follow } from '../delivery/work.js';
-import { standIn } from '../events/stand-in.js';
+import { follow } from '../delivery/completion.js';
+import { withInfo } from '../events/listener-info.js';
 import type { EventType, ListenerStore, PayloadEvent, PriorityOptions } from '../index.js';
 import { latest } from '../support/latest.js';
 import { log } from '../support/log.js';
@@ -76,7 +76,7 @@ export class Crossing {
   /** Through the store and not `on`, which would replay: whether to do that is the transport's choice. */
   #listen(priority: number | undefined): void {
     const store = this.#engine.source as ListenerStore<PriorityOptions>;
-    const listener = standIn((event: PayloadEvent) => this.#send(event), { name: 'bridge' });
+    const listener = withInfo((event: PayloadEvent) => this.#send(event), { name: 'bridge' });
     for (const type of this.#sends.values()) this.#registrations.add(store.add(type, listener, { priority }));
   }
 
@@ -136,7 +136,7 @@ export class Crossing {
   #replay(event: PayloadEvent): void {
     try {
       const arrival = this.#send(event);
-      if (arrival) follow(arrival, (failure) => failure && this.#emit(failure.error as BridgeError));
+      if (arrival) follow(arrival, ({ outcome, error }) => outcome === 'failed' && this.#emit(error as BridgeError));
     } catch (error) {
       this.#emit(error as BridgeError);
     }
@@ -153,7 +153,7 @@ export class Crossing {
     if (this.#connection?.stopReceiving) await this.#connection.stopReceiving();
     await this.#inbox.shut();
     // What the listeners have dispatched may still be on its way to ours.
-    await this.#engine.waiting.whenDelivered();
+    await this.#engine.activity.whenDelivered();
     this.#registrations.unsubscribe();
     await this.#outbox.whenEmpty();
     this.subscription.unsubscribe();

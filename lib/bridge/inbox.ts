@@ -1,9 +1,11 @@
 import { noop } from 'rxjs';
+import { Completion } from '../delivery/completion.js';
 import type { Engine } from '../delivery/engine.js';
 import type { Validation } from '../events/schema.js';
 import type { BusEvent, EventType } from '../index.js';
 import { isThenable } from '../support/check.js';
 import { Queue } from '../support/queue.js';
+import { DispatchTracker } from '../tracking/dispatch-tracker.js';
 import { detailsOf } from './bridge-error.js';
 import { markArrival } from './origin.js';
 import type { Station } from './station.js';
@@ -132,19 +134,24 @@ export class Inbox {
       return this.#finish(arrival, this.#refuse('invalid', describeIssues(verdict.issues), type.name));
 
     const event = type(verdict.value);
-    let problem: Problem | undefined;
-    const listenerFailed = (error: unknown): void => {
-      const cause = detailsOf(error);
-      problem ??= { code: 'remote', reason: `it failed on the far side. ${cause.name}: ${cause.message}`, cause };
-    };
-    const done = (): void => this.#finish(arrival, { handled: event.handled, problem });
-    const failed = (error: unknown): void => {
-      listenerFailed(error);
-      done();
-    };
+    const completion = new Completion();
+    const tracker = new DispatchTracker();
     markArrival(event, { envelope, bridgeId });
-    const waiter = { done, failed, listenerFailed, dropped: () => this.#finish(arrival, CLOSED) };
-    engine.submitAwaited(engine.prepareAwaited(event, callHandler, waiter));
+    engine.submitAwaited(
+      engine.prepare(event, callHandler, { completion, inTurn: true, awaited: completion, tracker }),
+    );
+    completion.follow((result) => {
+      if (result.outcome === 'cancelled') return this.#finish(arrival, CLOSED);
+      const failure = [...tracker.toSettlement(event).notifications, result].find(
+        ({ outcome }) => outcome === 'failed',
+      );
+      const cause = failure && detailsOf(failure.error);
+      const reason = cause && `it failed on the far side. ${cause.name}: ${cause.message}`;
+      this.#finish(arrival, {
+        handled: event.handled,
+        problem: reason ? { code: 'remote', reason, cause } : undefined,
+      });
+    });
   }
 
   #refuse(code: Problem['code'], reason: string, type: string | undefined): Answer {

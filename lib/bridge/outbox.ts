@@ -1,5 +1,5 @@
 import { noop } from 'rxjs';
-import { Work } from '../delivery/work.js';
+import { Completion, failed } from '../delivery/completion.js';
 import type { PayloadEvent } from '../index.js';
 import { Queue } from '../support/queue.js';
 import { BridgeError, detailsOf } from './bridge-error.js';
@@ -10,7 +10,7 @@ import type { Answer, Connection, Envelope, Problem } from './transport.js';
 interface Parcel {
   readonly event: PayloadEvent;
   readonly packet: unknown;
-  readonly work: Work;
+  readonly work: Completion;
 }
 
 /** The events that wait for the far side or for its answer. */
@@ -33,7 +33,7 @@ export class Outbox {
   }
 
   /** Takes an event, as a listener does: it returns what is left to wait for, and throws what fails at once. */
-  accept(event: PayloadEvent, envelope: Envelope): Work | undefined {
+  accept(event: PayloadEvent, envelope: Envelope): Completion | undefined {
     if (this.#isOpen && this.#wanted?.has(event.type) === false) return undefined;
     if (this.#pending.size >= this.#maxPending) {
       const state = this.#isOpen
@@ -42,11 +42,11 @@ export class Outbox {
       const reason = `maxPending (${this.#maxPending}) events ${state}, or raise maxPending.`;
       throw new BridgeError({ code: 'overflow', reason }, event.type);
     }
-    const parcel = { event, packet: this.#pack(event, envelope), work: new Work() };
+    const parcel = { event, packet: this.#pack(event, envelope), work: new Completion() };
     this.#pending.add(parcel);
     this.#waiting.push(parcel);
     this.#flush();
-    return parcel.work.asResult();
+    return parcel.work.asReturned();
   }
 
   /** Sends what waits. `replay` is called first, with the names of the types that need none because one waits. */
@@ -112,7 +112,7 @@ export class Outbox {
     const { event, work } = parcel;
     // An assignment would throw on a frozen event.
     if (answer?.handled === true) Reflect.set(event, 'handled', true);
-    work.settle(answer?.problem ? { error: new BridgeError(answer.problem, event.type) } : undefined);
+    work.settle(answer?.problem ? failed(new BridgeError(answer.problem, event.type)) : undefined);
     if (this.#pending.size === 0) this.#emptied();
   }
 }

@@ -67,7 +67,7 @@ export class Station {
 
   /** One dispatch has one id and one time on all bridges. */
   #stampFor(event: PayloadEvent): Stamp {
-    const delivery = this.bridges.size > 1 ? this.#engine.current() : undefined;
+    const delivery = this.bridges.size > 1 ? this.#engine.leaveFastPath() : undefined;
     if (delivery?.event !== event) return this.#newStamp();
     const stamp = this.#stampsOfDeliveries.get(delivery) ?? this.#newStamp();
     this.#stampsOfDeliveries.set(delivery, stamp);

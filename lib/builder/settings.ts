@@ -1,11 +1,16 @@
 import type { SchedulerLike } from 'rxjs';
-import type { Interceptor } from '../delivery/invocation.js';
-import { limitOf, type Limits, type ProviderOptions } from '../delivery/options.js';
+import {
+  composeInterceptors,
+  type Interceptors,
+  limitOf,
+  type Limits,
+  type ProviderOptions,
+} from '../delivery/options.js';
 import type { ExceptionCallback } from '../events/dispatcher.js';
 import type { ParallelEventProvider } from '../providers/parallel-event-provider.js';
 import type { ScheduledEventProvider } from '../providers/scheduled-event-provider.js';
 import type { SynchronousEventProvider } from '../providers/synchronous-event-provider.js';
-import { checkScheduler } from '../scheduling/task.js';
+import { checkScheduler } from '../scheduling/scheduled-action.js';
 import type { ListenerSource } from '../stores/listener-store.js';
 import { checkFlag, checkFunction, reject, rejectArgument } from '../support/check.js';
 import { printable } from '../support/text.js';
@@ -31,8 +36,8 @@ export interface ProviderBuilder<Source extends ListenerSource, Kind> {
   and(): ProviderBuilder<Source, Kind>;
   /** Sets who hears of failed listeners. */
   exceptionCallback(callback: ExceptionCallback): ProviderBuilder<Source, Kind>;
-  /** Sets the function that wraps each notification. */
-  interceptor(interceptor: Interceptor): ProviderBuilder<Source, Kind>;
+  /** Sets the function that wraps each notification, or a list of them with the outermost first. */
+  interceptor(interceptor: Interceptors): ProviderBuilder<Source, Kind>;
   /** Sets whether an event that is delivered later gets back the async context of its dispatch, as by default. */
   keepContext(keep: boolean): ProviderBuilder<Source, Kind>;
   /** Makes the provider read the store's synchronized view. */
@@ -64,7 +69,7 @@ export function settings(plan: Plan): ProviderBuilder<ListenerSource, 'scheduled
   return {
     and: () => change({}),
     exceptionCallback: (callback) => set({ exceptionCallback: checkFunction(callback, 'callback') }),
-    interceptor: (interceptor) => set({ interceptor: checkFunction(interceptor, 'interceptor') }),
+    interceptor: (interceptor) => set({ interceptor: composeInterceptors(interceptor) }),
     keepContext: (keep) => set({ keepContext: checkFlag(keep, 'keepContext') }),
     synchronizeStore: () => change({ createStore: () => plan.createStore().synchronizedView() }),
     scheduler(scheduler) {

@@ -1,378 +1,312 @@
-import { isAbortion } from '../events/abortion-exception.js';
+import type { CascadeNode } from '../cascades/cascade-node.js';
 import type { BusEvent } from '../events/bus-event.js';
 import type { ExceptionCallback, Target } from '../events/dispatcher.js';
-import { isObject, isThenable } from '../support/check.js';
 import { log } from '../support/log.js';
 import { nameOf } from '../support/text.js';
-import type { Engine } from './engine.js';
-import { OUTPUT_SUBSCRIBER, report, reportRefusals } from './failure.js';
-import { call } from './invocation.js';
-import { Lineage } from './lineage.js';
-import type { Context } from './plugins.js';
+import { emit } from './call-stack.js';
+import { CANCELLED, type Completion, failed, follow, isCompletion, OK, type Result } from './completion.js';
+import { inContext } from './context.js';
+import { Dispatch } from './dispatch.js';
+import { reportRefusals } from './failure.js';
+import type { Host } from './host.js';
+import { fail, notify, review } from './notification.js';
+import { type Cursor, loop, type Notifier, notifyNext } from './notifier.js';
+import type { Outcome } from './progress.js';
 import type { Claim } from './replay.js';
-import { emit, enter, running } from './running.js';
-import { warnOfStrayObservable } from './stray-observable.js';
-import type { Wait } from './waiting.js';
-import { type Failure, follow, isWork, type Work } from './work.js';
 
-/** How a dispatch ended. */
-export type Outcome = 'delivered' | 'handled' | 'aborted' | 'cancelled' | 'suppressed' | 'refused';
-
-/** A way to tell listeners. */
-export interface Teller {
-  /** Whether the engine has to `advance` the delivery once for each listener. */
-  readonly takesTurns: boolean;
-  /** Tells the listeners whose turn has come. The only thing that it throws is an abortion. */
-  tell(delivery: Delivery): void;
+/** The way of one dispatch to linked providers. */
+export interface Propagation {
+  /** Ends when no provider is left that an answer could reach before the event does. */
+  readonly visited: Completion;
+  /** Takes the event further. For the delivery that the dispatch began with, it returns the end of all the others. */
+  run(from: Delivery): Completion | undefined;
 }
 
-/** The steps of `pipeline.ts`, fused. */
-export const loop: Teller = {
-  takesTurns: false,
-  tell(delivery) {
-    while (delivery.mayGoOn() && !delivery.event.handled) delivery.tellNext();
-  },
-};
+/** Takes delivered events to linked providers. */
+export interface Router {
+  /** Plans where a delivery's event goes next, if anywhere. */
+  route(delivery: Delivery): Propagation | undefined;
+}
 
 /** What a dispatch may have beyond its event and its target. */
-export interface Particulars {
+export interface DeliveryOptions {
   /** The dispatch's own exception callback. */
-  readonly override?: ExceptionCallback | undefined;
-  /** Present if the dispatch is awaited. */
-  readonly wait?: Wait | undefined;
-  /** Whether the event has come over a link. */
-  readonly passedOn?: boolean;
+  readonly exceptionCallback?: ExceptionCallback | undefined;
+  /** Ends when all providers have delivered the event, and if `inTurn` when their work has ended too. */
+  readonly completion?: Completion | undefined;
+  /** Whether each listener waits for the work of the one before. It needs a `completion`. */
+  readonly inTurn?: boolean | undefined;
+  /** Lasts for as long as somebody waits for the listeners' work. */
+  readonly awaited?: Completion | undefined;
+  /** The job whose handler is waiting, if that is known. */
+  readonly awaitedBy?: object | undefined;
+  /** Is given this delivery and those on linked providers, before each is admitted, and the answers to them. */
+  readonly tracker?: { add(delivery: Delivery): void; addAnswer(answer: Delivery): void } | undefined;
+  /** Present if the event has come over a link. */
+  readonly arrivedBy?: Router;
+  /** The job of the responder whose answer this is, until it is delivered: a poll must not keep its history. */
+  answerOf?: { readonly delivery: Delivery } | undefined;
 }
 
-/** One dispatch of one event on one provider, from its acceptance to its outcome. Its engine says when it runs. */
-export class Delivery {
-  declare readonly engine: Engine;
-  declare readonly event: BusEvent;
-  declare readonly target: Target;
-  /** The event whose listener made the dispatch, on any provider. */
-  declare readonly cause: BusEvent | undefined;
-  declare readonly particulars: Particulars | undefined;
-  /** The exception callback in force at dispatch. `undefined` stands for the default. */
-  declare readonly callback: ExceptionCallback | undefined;
-  // Private to the compiler and not `#`: V8 runs a second function to set up `#` fields, once for each event.
-  declare private ownLineage: Lineage | undefined;
-  declare private teller: Teller;
-  /** The snapshot, which is taken when the delivery begins, and how many of it have been told. */
-  declare private listeners: readonly object[] | undefined;
-  declare private told: number;
-  /** How many of their promises have not settled, and whether any has. */
-  declare private promises: number;
-  declare private hasWaited: boolean;
-  declare private claim: Claim | undefined;
-  declare private outcome: Outcome | undefined;
-  /** While the `dispatch` call runs, it is there to throw an abortion. After it, `context` stands in for it. */
-  declare private caller: 'present' | Failure | 'gone';
-  declare private context: Context | undefined;
+const NO_OPTIONS: DeliveryOptions = {};
+const NOBODY: readonly object[] = [];
+
+/**
+ * The life cycle of one dispatch on one provider. Its engine says when it advances.
+ *
+ *     queued → notifying → responding → propagating → done
+ *
+ * Its `outcome` is set as it starts to propagate, unless it was aborted or cancelled before, which stops it for good.
+ */
+export class Delivery extends Dispatch implements Cursor {
+  declare readonly host: Host & { readonly links: Router | undefined };
+  declare readonly options: DeliveryOptions;
+  declare phase: 'queued' | 'notifying' | 'responding' | 'propagating' | 'done';
+  /** Present if the snapshot has responders. Their answers wait for `published`. */
+  declare responders: { start(): void; readonly published: Completion } | undefined;
+  /** Present if its type replays. */
+  declare claim: Claim | undefined;
+  /** The snapshot, which is taken when the delivery begins, and how many of it have had their turn. */
+  declare listeners: readonly object[];
+  declare notified: number;
+  /** How many of them have work that has not ended. */
+  declare private pending: number;
+  declare private notifier: Notifier;
+  /** While the `dispatch` call runs, it is there to throw an abortion, which waits here until then. */
+  declare private caller: 'present' | Result | 'gone';
 
   constructor(
-    engine: Engine,
+    host: Delivery['host'],
     event: BusEvent,
     target: Target,
     cause?: BusEvent,
-    lineage?: Lineage,
-    particulars?: Particulars,
+    node?: CascadeNode,
+    options = NO_OPTIONS,
   ) {
-    this.engine = engine;
-    this.event = event;
-    this.target = target;
-    this.cause = cause;
-    this.particulars = particulars;
-    this.callback = particulars?.override ?? engine.callback;
-    this.ownLineage = lineage;
-    this.teller = loop;
-    this.listeners = undefined;
-    this.told = 0;
-    this.promises = 0;
-    this.hasWaited = false;
+    super(host, event, target, cause, node, options.exceptionCallback);
+    this.options = options;
+    this.phase = 'queued';
+    this.responders = undefined;
     this.claim = undefined;
-    this.outcome = undefined;
+    this.listeners = NOBODY;
+    this.notified = 0;
+    this.pending = 0;
+    this.notifier = loop;
     this.caller = 'present';
-    this.context = undefined;
   }
 
-  get wait(): Wait | undefined {
-    return this.particulars?.wait;
-  }
+  // Queued. Nothing here throws but `leaveCall`, so it is safe inside a scheduler's action.
 
-  /** Its place in a cascade. Before it begins, only a dispatch that another has caused has one. */
-  get nesting(): Lineage | undefined {
-    return this.ownLineage;
-  }
-
-  /** The same, starting a cascade if need be. */
-  get lineage(): Lineage {
-    if (!this.ownLineage) {
-      this.ownLineage = Lineage.root(this.event);
-      if (this.outcome) this.ownLineage.end();
-    }
-    return this.ownLineage;
-  }
-
-  /** How many listeners have yet to be told. Before the snapshot is taken, that is not known. */
-  get untold(): number {
-    return this.outcome || !this.listeners ? 0 : this.listeners.length - this.told;
-  }
-
-  /** How many listeners have had their turn. */
-  get reached(): number {
-    return this.told;
-  }
-
-  /** The place of an event that one of its listeners dispatches. */
-  lineageFor(event: BusEvent): Lineage {
-    const child = this.lineage.child(event);
-    if (this.hasWaited) this.lineage.countAsRound(this.engine.waiting.busy$);
-    return child;
-  }
-
-  // What the engine calls. None of it throws but `leaveCall`, so it is safe inside a scheduler's action.
-
-  /** Delivers as far as `teller` and the listeners' promises allow. */
-  advance(teller: Teller): void {
-    this.teller = teller;
-    if (this.context === undefined) this.proceed();
+  /** Delivers as far as `notifier` and the listeners' work allow, unless the caller is in its context already. */
+  advance(notifier: Notifier, entered?: Delivery['context']): void {
+    this.notifier = notifier;
+    if (this.context === undefined || this.context === entered) this.proceed();
     else this.proceedInContext();
   }
 
-  /** Goes on from where the synchronous short cut has stopped. `lastResult` returns or throws what stopped it. */
-  takeOver(listeners: readonly object[], told: number, lastResult: () => unknown): void {
+  /** Goes on from where the synchronous fast path has stopped. `lastResult` returns or throws what stopped it. */
+  takeOver(listeners: readonly object[], notified: number, lastResult: () => unknown): void {
+    this.phase = 'notifying';
     this.listeners = listeners;
-    this.told = told;
-    this.inFrame(() => {
+    this.notified = notified;
+    this.runInFrame(() => {
       try {
-        this.review(told - 1, lastResult());
+        review(this, notified - 1, listeners[notified - 1]!, lastResult());
       } catch (error) {
         this.fail(error);
       }
     });
     this.proceed();
-  }
-
-  /** Tells one listener of an event that was delivered before. It is no dispatch, so nothing is published. */
-  replayTo(listener: object): void {
-    this.caller = 'gone';
-    this.listeners = [listener];
-    this.inFrame(() => this.tellNext());
-    this.end('delivered');
-    this.engine.runDeferred();
     this.leaveCall();
   }
 
-  /** Runs a part of a listener's work that had to wait, as if that listener were being told now. */
-  runLate(work: () => void): void {
-    this.hasWaited = true;
-    this.inContext(() =>
-      this.inFrame(() => {
-        work();
-        this.reportRefusals(OUTPUT_SUBSCRIBER);
-      }),
-    );
+  /** Notifies one listener of an event that was delivered before. It is no dispatch, so nothing is published. */
+  replayTo(listener: object): void {
+    this.caller = 'gone';
+    this.phase = 'notifying';
+    this.listeners = [listener];
+    this.runInFrame(() => {
+      notifyNext(this);
+      this.respond();
+    });
+    this.end('delivered');
+    this.responders?.published.settle();
+    this.host.runDeferred();
+    this.leaveCall();
   }
 
   /** The `dispatch` call is about to return. It throws what has aborted the event meanwhile. */
   leaveCall(): void {
     const { caller } = this;
     this.caller = 'gone';
+    if (this.phase === 'queued') this.event['~queue']();
     // Only work that outlives the call pays for its context.
-    if (this.outcome === undefined || this.promises > 0) this.context = this.engine.plugins.capture?.();
+    if (this.phase !== 'done' || this.pending > 0) this.context = this.host.hooks.capture?.();
     if (typeof caller === 'object') throw caller.error;
-  }
-
-  /** Ends the delivery, unless it is over. It does not answer a waiter. */
-  end(outcome: Outcome): void {
-    if (this.outcome !== undefined) return;
-    this.outcome = outcome;
-    this.claim?.withdraw();
-    this.ownLineage?.end();
-    this.engine.plugins.watcher?.ended(this, outcome);
-  }
-
-  /** Keeps the event from the listeners not yet told, and lets its waiter go. */
-  cancel(): void {
-    this.end('cancelled');
-    this.wait?.answer()?.dropped();
-  }
-
-  /** Ends the delivery, and gives `error` to the waiter, the caller or else the log. */
-  abort(error: unknown): void {
-    this.end('aborted');
-    const waiter = this.wait?.answer();
-    if (waiter) waiter.failed(error);
-    else if (this.caller === 'present' && !this.wait) this.caller = { error };
-    else
-      log(`dispatch of ${nameOf(this.event.listenerClass)} was aborted, and no caller was there to catch it:`, error);
-  }
-
-  // What a teller calls.
-
-  /** Whether there is a next listener, and nothing to wait for before it. */
-  mayGoOn(): boolean {
-    return this.told < this.listeners!.length && this.outcome === undefined && !this.isWaiting();
-  }
-
-  /** The listener that `notify` is to call next. */
-  get nextListener(): object {
-    return this.listeners![this.told]!;
-  }
-
-  /** Calls the next listener, and throws what that throws. */
-  notify(listener: object): void {
-    const { engine, event, target } = this;
-    const index = this.told++;
-    if (engine.callsDirectly) {
-      const result = call(listener, event, target);
-      if (isObject(result) || this.ownLineage !== undefined) this.review(index, result);
-    } else {
-      this.review(index, engine.notify(listener, event, target, this.noteCalling.bind(this, index)));
-    }
-  }
-
-  /** Reports what a listener threw, by default the last one told. It rethrows an abortion. */
-  fail(thrown: unknown, index = this.told - 1): void {
-    const error = this.ownLineage ? this.ownLineage.cascade.explain(thrown, this.event) : thrown;
-    this.engine.plugins.watcher?.failed(this, index, error);
-    this.noteTold(index);
-    if (isAbortion(error)) throw error;
-    report(this, this.listeners![index]!, error);
-  }
-
-  /** `notify` and `fail` in one. */
-  tellNext(): void {
-    try {
-      this.notify(this.nextListener);
-    } catch (error) {
-      this.fail(error);
-    }
-  }
-
-  // The steps.
-
-  private proceed(): void {
-    const published = this.outcome === undefined && this.inFrame(Delivery.step);
-    // Outside the frame: what the waiter dispatches next is not caused by this event.
-    if (published) this.conclude();
-    this.engine.runDeferred();
   }
 
   private proceedInContext(): void {
     this.context!.runInAsyncScope(() => this.proceed());
   }
 
+  private proceed(): void {
+    const published = this.outcome === undefined && this.runInFrame(Delivery.step);
+    // Outside the frame: what the caller of `dispatch$` dispatches next is not caused by this event.
+    if (published) this.propagate(this.event.handled ? 'handled' : 'delivered');
+    this.host.runDeferred();
+  }
+
   /** From the snapshot to `events$`. Returns whether it got there; otherwise another call goes on. */
   private static step(delivery: Delivery): boolean {
-    const { engine, event, teller } = delivery;
-    if (delivery.listeners === undefined) delivery.begin();
-    teller.tell(delivery);
-    if (delivery.outcome !== undefined || delivery.isWaiting()) return false;
-    if (teller.takesTurns && delivery.untold > 0) return false;
+    const { host, notifier } = delivery;
+    if (delivery.phase === 'queued') delivery.begin();
+    notifier.run(delivery);
+    if (delivery.isBlocked() || (notifier.takesTurns && delivery.remaining > 0)) return false;
+    delivery.respond();
+    if (delivery.outcome !== undefined) return false;
 
     delivery.claim?.confirm();
-    if (engine.events.observed) emit(engine.events, event);
-    if (delivery.ownLineage !== undefined) delivery.reportRefusals(OUTPUT_SUBSCRIBER);
+    if (host.events.observed) emit(host.events, delivery.event);
+    if (delivery.node !== undefined) reportRefusals(delivery);
     return true;
   }
 
   private begin(): void {
-    const { engine, event } = this;
+    const { host, event } = this;
     const { listenerClass } = event;
-    event['~begin'](engine.origin, engine.nests ? this.ownLineage?.cause : undefined);
-    if (listenerClass.replay) this.claim = engine.replays.claim(event);
-    const listeners = engine.reader['~list'](listenerClass);
-    this.listeners = listeners;
-    engine.plugins.watcher?.begun(this, listeners);
+    this.phase = 'notifying';
+    event['~begin'](host.origin, host.nests ? this.node?.cause : undefined);
+    if (listenerClass.replay) this.claim = host.replays.claim(event);
+    this.listeners = host.reader['~list'](listenerClass);
+    this.progress?.begun(this.listeners);
   }
 
-  private conclude(): void {
-    this.end(this.event.handled ? 'handled' : 'delivered');
-    const onward = this.engine.plugins.passOn?.(this);
-    if (onward === undefined) this.wait?.answer()?.done();
-    else this.answerAfter(onward);
+  // Notifying.
+
+  get remaining(): number {
+    return this.outcome ? 0 : this.listeners.length - this.notified;
   }
 
-  private answerAfter(onward: Work): void {
-    const { wait } = this;
-    wait?.beforeAnswer(() => onward.settle());
-    follow(onward, (failure) => (failure ? this.abort(failure.error) : wait?.answer()?.done()));
+  get next(): object {
+    return this.listeners[this.notified]!;
   }
 
-  private isWaiting(): boolean {
-    return this.promises > 0 && this.wait !== undefined;
+  mayGoOn(): boolean {
+    return this.notified < this.listeners.length && !this.isBlocked();
   }
 
-  /** Deals with what a listener has left behind: a promise, or a limit that it hit and hid. */
-  private review(index: number, result: unknown): void {
-    const listener = this.listeners![index]!;
-    const pending = isObject(result) && isThenable(result);
-    if (pending) this.await(index, result);
-    else warnOfStrayObservable(result, listener, this.event);
-    this.reportRefusals(listener, index);
-    if (!pending) this.noteTold(index);
+  notify(listener: object): void {
+    notify(this, this.notified++, listener);
   }
 
-  private reportRefusals(blamed: object, index?: number): void {
-    const cascade = this.ownLineage?.cascade;
-    if (!cascade?.owesReport) return;
-    if (index !== undefined) this.engine.plugins.watcher?.failed(this, index, cascade.unreported()[0]);
-    reportRefusals(this, blamed, cascade);
+  fail(error: unknown): void {
+    fail(this, this.notified - 1, this.listeners[this.notified - 1]!, error);
   }
 
-  private noteCalling(index: number): void {
-    this.engine.plugins.watcher?.calling(this, index);
-  }
-
-  private noteTold(index: number): void {
-    this.engine.plugins.watcher?.told(this, index);
-  }
-
-  private await(index: number, promise: PromiseLike<unknown>): void {
-    const { engine } = this;
-    const settled = (failure: Failure | undefined): void => {
-      this.inContext(() => this.resume(index, failure));
+  waitFor(work: PromiseLike<unknown>, listener: object, onEnd: (result: Result) => void): void {
+    const { host } = this;
+    const kind = this.phase === 'responding' ? 'other' : 'listener';
+    const ended = kind === 'listener' ? host.hooks.onPending?.(listener, this.event) : undefined;
+    const settled = (result: Result): void => {
+      ended?.();
+      inContext(this.context, () => this.resume(onEnd, result));
       // Counted out last, so that the provider never looks idle between two awaited listeners.
-      engine.waiting.settled();
+      host.activity.count(kind, -1);
     };
-    // Work can end in the middle of another delivery, which a promise cannot.
-    follow(promise, isWork(promise) ? (failure) => engine.whenFree(() => settled(failure)) : settled);
-    this.promises++;
-    engine.waiting.promised();
+    // A `Completion` can end in the middle of another delivery, which a promise cannot.
+    follow(work, isCompletion(work) ? (result) => host.whenFree(() => settled(result)) : settled);
+    this.pending++;
+    host.activity.count(kind, 1);
   }
 
-  private resume(index: number, failure: Failure | undefined): void {
-    this.promises--;
-    this.hasWaited = true;
+  private isBlocked(): boolean {
+    return this.outcome !== undefined || (this.pending > 0 && this.options.inTurn === true);
+  }
+
+  private resume(onEnd: (result: Result) => void, result: Result): void {
+    this.pending--;
+    this.noteWait();
     try {
-      if (failure) this.fail(failure.error, index);
-      else this.noteTold(index);
+      onEnd(result);
     } catch (abortion) {
       this.abort(abortion);
     }
-    const waitsForTurn = this.teller.takesTurns && this.untold > 0;
-    if (this.wait && !waitsForTurn) this.proceed();
+    if (!this.options.inTurn) return;
+    if (this.phase === 'done') this.complete();
+    else if (!(this.notifier.takesTurns && this.remaining > 0)) this.proceed();
   }
 
-  private inContext(work: () => void): void {
-    if (this.context) this.context.runInAsyncScope(work);
-    else work();
+  // Responding, propagating, and done.
+
+  private respond(): void {
+    this.phase = 'responding';
+    this.responders?.start();
   }
 
-  /** Runs `work` as this delivery, so that what it dispatches joins the cascade. What it throws aborts the event. */
-  private inFrame<Result>(work: (delivery: Delivery) => Result): Result | undefined {
-    const { engine, event, target } = this;
-    const outer = running.top;
-    enter({ engine, event, target, outer, delivery: this, inSubscriber: false });
-    try {
-      const result = work(this);
-      running.top = outer;
-      return result;
-    } catch (abortion) {
-      running.top = outer;
-      this.abort(abortion);
-      return undefined;
-    }
+  private propagate(outcome: Outcome): void {
+    this.end(outcome);
+    const propagation = outcome === this.outcome ? (this.options.arrivedBy ?? this.host.links)?.route(this) : undefined;
+    if (propagation !== undefined) return this.passOn(propagation);
+    this.responders?.published.settle();
+    this.complete();
+  }
+
+  private passOn(propagation: Propagation): void {
+    this.phase = 'propagating';
+    if (this.responders) propagation.visited.follow(() => this.responders!.published.settle());
+    const others = propagation.run(this);
+    if (others) others.follow(() => this.complete());
+    else this.complete();
+  }
+
+  private complete(): void {
+    this.phase = 'done';
+    if (this.outcome === 'cancelled') this.answerCaller(CANCELLED);
+    else if (this.pending === 0 || !this.options.inTurn) this.answerCaller(OK);
+  }
+
+  // The ends.
+
+  /** Sets the outcome, unless there is one. It does not answer whoever waits. */
+  end(outcome: Outcome): void {
+    if (this.outcome !== undefined) return;
+    this.outcome = outcome;
+    this.claim?.withdraw();
+    this.node?.end();
+    if (outcome === 'aborted' || outcome === 'cancelled') this.responders?.published.cancel();
+    this.progress?.ended();
+  }
+
+  /** Keeps the event from the listeners not yet notified, and lets whoever waits go. */
+  cancel(): void {
+    this.end('cancelled');
+    this.answerCaller(CANCELLED);
+  }
+
+  /** Cancels it for a provider that closes. What has begun still goes on to linked ones, unless its caller gives up. */
+  interrupt(): void {
+    const { inTurn, arrivedBy } = this.options;
+    if (this.phase !== 'notifying' || this.outcome || (inTurn && !arrivedBy)) return this.cancel();
+    this.end('cancelled');
+    this.host.whenFree(() => inContext(this.context, () => this.propagate('cancelled')));
+  }
+
+  /** Ends the delivery, and gives `error` to whoever waits, the caller or else the log. */
+  abort(error: unknown): void {
+    const { completion, awaited } = this.options;
+    this.end('aborted');
+    if (completion && !completion.result) this.answerCaller(failed(error));
+    else if (this.caller === 'present' && !completion) this.caller = failed(error);
+    else if (!awaited || awaited.result)
+      log(`dispatch of ${nameOf(this.event.listenerClass)} was aborted, and no caller was there to catch it:`, error);
+  }
+
+  private answerCaller(result: Result): void {
+    const { completion } = this.options;
+    if (completion !== undefined && !completion.result) this.settleInContext(completion, result);
+  }
+
+  private settleInContext(completion: Completion, result: Result): void {
+    inContext(this.context, () => completion.settle(result));
   }
 }

@@ -1,62 +1,80 @@
 import { Subject, Subscription } from 'rxjs';
+import type { CascadeNode, MaxSize } from '../cascades/cascade-node.js';
+import { type Excess, limitError } from '../cascades/dispatch-limit-error.js';
 import type { BusEvent } from '../events/bus-event.js';
 import type { ExceptionCallback, Target } from '../events/dispatcher.js';
+import type { ListenerClass } from '../events/listener-class.js';
 import { type Origin, originFor } from '../events/origin.js';
 import { callHandler } from '../events/payload-event.js';
-import { unwrap } from '../events/stand-in.js';
 import { AbstractListenerStore } from '../stores/abstract-listener-store.js';
 import { type ListReader, listReaderFor } from '../stores/list-reader.js';
 import type { ListenerSource } from '../stores/listener-store.js';
 import { checkFlag, checkFunction, checkOptions } from '../support/check.js';
 import { nameOf } from '../support/text.js';
-import { asyncContext } from './async-context.js';
-import { Delivery, type Particulars } from './delivery.js';
-import { type Excess, limitError } from './dispatch-limit-error.js';
-import { call, type FailedEventInvocation, hears } from './invocation.js';
-import type { Lineage } from './lineage.js';
-import type { ProviderOptions } from './options.js';
-import { type Plugin, Plugins, within } from './plugins.js';
+import { Activity } from './activity.js';
+import { type Frame, frameOf, running } from './call-stack.js';
+import { EMPTY_CONTEXT, findCapture, within } from './context.js';
+import { Delivery, type DeliveryOptions, type Router } from './delivery.js';
+import type { Hooks } from './hooks.js';
+import type { Host } from './host.js';
+import type { FailedEventInvocation, Interceptor } from './invocation.js';
+import { composeInterceptors, type Interceptors, type ProviderOptions } from './options.js';
 import { Replays } from './replay.js';
-import { deliveryOf, frameOf, running } from './running.js';
-import { Wait, type Waiter, Waiting } from './waiting.js';
+
+/** The options that an engine is made with. */
+export type EngineOptions = ProviderOptions<Interceptors> | undefined;
+
+/** The links of one provider. */
+export interface Links extends Router {
+  /** Whether any of them takes events of this class away. */
+  carries(listenerClass: ListenerClass): boolean;
+  /** Whether another engine can be reached over them. The two then count a cascade together. */
+  readonly reaches: (engine: object) => boolean;
+}
 
 /**
  * The inside of one provider. It is apart from the provider so that none of it is public, and no name in a user's
  * subclass can collide with it. A subclass of this decides when events are delivered.
  */
-export abstract class Engine {
+export abstract class Engine implements Host {
   readonly source: ListenerSource;
   readonly reader: ListReader;
   readonly origin: Origin;
-  readonly options: ProviderOptions;
+  readonly interceptor: Interceptor | undefined;
+  /** As it was given, and not checked. */
+  readonly maxPending: number | undefined;
   readonly events = new Subject<BusEvent>();
   readonly failures = new Subject<FailedEventInvocation>();
   readonly replays = new Replays();
-  readonly waiting = new Waiting(() => this.hasBacklog());
+  readonly activity = new Activity(() => this.hasBacklog());
+  readonly onClose = new Set<() => void>();
   /** What is added to it ends on `close`. */
   readonly lifetime = new Subscription();
-  /** Whether a nested dispatch is delivered inside the one that caused it. */
   abstract readonly nests: boolean;
+  abstract readonly maxCascadeSize: MaxSize;
+  /** Present while it is linked to another. */
+  links: Links | undefined;
+  // `setHooks` and `close` alone write these.
+  hooks: Hooks & { readonly tracer?: { dispatched(delivery: Delivery): void } | undefined } = {};
+  callsDirectly = false;
+  closed = false;
+  /** Whether it is open, calls directly, is not traced, and reads a built-in store. */
+  protected isPlain = false;
   #callback: ExceptionCallback | undefined;
-  // These three are written together, by `#setPlugins`.
-  #plugins!: Plugins;
-  #callsDirectly!: boolean;
-  #isPlain!: boolean;
-  #closed = false;
   #deferred: (() => void)[] = [];
   #runningDeferred = false;
 
-  constructor(source: ListenerSource, options: ProviderOptions | undefined) {
-    const { exceptionCallback, interceptor, keepContext, maxPending } = checkOptions(options);
-    if (interceptor !== undefined) checkFunction(interceptor, 'interceptor');
+  constructor(source: ListenerSource, options: EngineOptions) {
+    const { exceptionCallback, interceptor = [], keepContext, maxPending } = checkOptions(options);
+    this.interceptor = composeInterceptors(interceptor);
     if (exceptionCallback !== undefined) checkFunction(exceptionCallback, 'exceptionCallback');
-    const context = checkFlag(keepContext, 'keepContext') === false ? undefined : asyncContext();
+    const keeps = checkFlag(keepContext, 'keepContext') ?? true;
     this.reader = listReaderFor(source);
     this.source = source;
     this.origin = originFor(source);
-    this.options = { interceptor, maxPending };
+    this.maxPending = maxPending;
     this.#callback = exceptionCallback;
-    this.#setPlugins(context ? [context] : []);
+    this.setHooks({ capture: keeps ? findCapture() : EMPTY_CONTEXT && (() => EMPTY_CONTEXT!) });
   }
 
   /** Whether accepted events have yet to be delivered. */
@@ -65,123 +83,106 @@ export abstract class Engine {
   /** Suppresses, refuses or accepts a dispatch. If it accepts, it sees to it that the delivery advances. */
   protected abstract admit(delivery: Delivery): 'accepted' | 'suppressed' | Excess;
 
-  get closed(): boolean {
-    return this.#closed;
-  }
-
-  get plugins(): Plugins {
-    return this.#plugins;
-  }
-
-  /** Whether nothing wraps or watches a notification. */
-  get callsDirectly(): boolean {
-    return this.#callsDirectly;
-  }
-
-  /** Whether it is open, calls directly, reads a built-in store, and passes no event on. */
-  protected get isPlain(): boolean {
-    return this.#isPlain;
-  }
-
-  /** The callback for events dispatched now. `undefined` stands for the default. */
   get callback(): ExceptionCallback | undefined {
     return this.#callback;
   }
 
   set callback(callback: ExceptionCallback | undefined) {
-    this.current();
+    this.leaveFastPath();
     this.#callback = callback;
   }
 
-  /** Applies `plugin` until the returned function is called. */
-  use(plugin: Plugin): () => void {
-    this.current();
-    this.#setPlugins([...this.#plugins.all, plugin]);
-    return () => this.#setPlugins(this.#plugins.all.filter((other) => other !== plugin));
+  /** Fills or empties the given slots, and leaves the others. */
+  setHooks(changes: Engine['hooks']): void {
+    this.leaveFastPath();
+    const { aroundListener, tracer } = (this.hooks = { ...this.hooks, ...changes });
+    this.callsDirectly = !this.interceptor && !aroundListener;
+    this.isPlain = this.callsDirectly && !tracer && !this.closed && this.reader instanceof AbstractListenerStore;
   }
 
-  /** The delivery whose listeners are running on this engine. Asking ends the synchronous provider's short cut. */
-  current(): Delivery | undefined {
+  /** Gives the delivery that is running on this engine, if any, its record, and returns that. */
+  leaveFastPath(): Delivery | undefined {
     const frame = frameOf(this);
-    return frame && deliveryOf(frame);
+    return frame && requireDelivery(frame);
+  }
+
+  /** The same for the delivery, on any engine, that is calling a listener with `event` now. A retry has none. */
+  requireDeliveryOf(event: BusEvent): Delivery | undefined {
+    const { top } = running;
+    return top?.event === event ? requireDelivery(top) : undefined;
+  }
+
+  /** Makes the place of an event in the cascade of the listener that is running here or on a linked provider. */
+  createNestedNode(event: BusEvent): CascadeNode | undefined {
+    const frame = frameOf(this, this.links?.reaches);
+    return frame && requireDelivery(frame).createChildNode(event);
   }
 
   /** The record of a dispatch whose place is known: an outside one by default. */
-  recordOf(event: BusEvent, target: Target, cause?: BusEvent, lineage?: Lineage, particulars?: Particulars): Delivery {
-    return new Delivery(this, event, target, cause, lineage, particulars);
+  createDelivery(
+    event: BusEvent,
+    target: Target,
+    cause?: BusEvent,
+    node?: CascadeNode,
+    options?: DeliveryOptions,
+  ): Delivery {
+    return new Delivery(this, event, target, cause, node, options);
   }
 
   /** The record of a dispatch that is made now. It joins the cascade of the event whose listener makes it. */
-  prepare(event: BusEvent, target: Target, particulars?: Particulars): Delivery {
+  prepare(event: BusEvent, target: Target, options?: DeliveryOptions): Delivery {
     const { top } = running;
-    if (top === undefined) return this.recordOf(event, target, undefined, undefined, particulars);
-    const frame = frameOf(this, this.#plugins.sharesCascadesWith);
-    return this.recordOf(event, target, top.event, frame && deliveryOf(frame).lineageFor(event), particulars);
-  }
-
-  /** The same for an awaited dispatch, which `waiter` is to hear the end of. */
-  prepareAwaited(event: BusEvent, target: Target, waiter: Waiter, override?: ExceptionCallback): Delivery {
-    return this.prepare(event, target, { override, wait: new Wait(waiter) });
+    return this.createDelivery(event, target, top?.event, top && this.createNestedNode(event), options);
   }
 
   /** Makes one of the common dispatches, which have no options: to a `method`, or else of a payload event. */
   dispatch(event: BusEvent, method: string | undefined): void {
-    if (this.#plugins.aroundDispatch === undefined) this.send(event, method);
+    if (this.hooks.aroundDispatch === undefined) this.send(event, method);
     else this.#sendAround(event, method);
   }
 
-  /** The same, once any plugin has been entered. */
+  /** The same, inside any `aroundDispatch`. */
   protected send(event: BusEvent, method: string | undefined): void {
     if (!this.closed) this.submit(this.prepare(event, method ?? callHandler));
   }
 
   /** Makes a prepared dispatch. It throws a refusal, and an abortion that comes before it returns. */
   submit(delivery: Delivery): void {
-    this.#plugins.watcher?.dispatched(delivery);
+    this.hooks.tracer?.dispatched(delivery);
     const verdict = this.admit(delivery);
     if (verdict === 'accepted') {
       // Announced last: what the subscribers of `busy$` dispatch must not be arranged ahead of this event.
-      this.waiting.announce();
+      this.activity.announce();
       delivery.leaveCall();
     } else if (verdict === 'suppressed') {
       delivery.end('suppressed');
-      delivery.wait?.answer()?.done();
+      delivery.options.completion?.settle();
     } else {
       refuse(delivery, verdict);
     }
   }
 
-  /** Makes a prepared dispatch that is awaited. It throws nothing: all goes to the waiter. */
+  /** Makes a prepared dispatch that has a `completion`. It throws nothing: all goes there. */
   submitAwaited(delivery: Delivery): void {
+    const { completion, inTurn, tracker } = delivery.options;
+    tracker?.add(delivery);
     if (this.closed) return delivery.cancel();
-    this.waiting.track(delivery.wait!, () => delivery.cancel());
+    const onClose = (): void => void ((inTurn || delivery.phase === 'queued') && delivery.interrupt());
+    this.onClose.add(onClose);
+    completion!.follow(() => this.onClose.delete(onClose));
     try {
-      within(this.#plugins.aroundDispatch, () => this.submit(delivery));
+      within(this.hooks.aroundDispatch, () => this.submit(delivery));
     } catch (error) {
       delivery.abort(error);
     }
   }
 
-  /** Calls one listener through the plugins and the interceptor. `calling` runs just before the listener does. */
-  notify(listener: object, event: BusEvent, target: Target, calling?: () => void): unknown {
-    if (!hears(listener, target)) return undefined;
-    const { interceptor } = this.options;
-    const notifyListener = (): unknown => {
-      calling?.();
-      return call(listener, event, target);
-    };
-    return within(this.#plugins.aroundListener, () =>
-      interceptor ? interceptor({ listener: unwrap(listener), event, notifyListener }) : notifyListener(),
-    );
-  }
-
-  /** Runs `work`, which must not throw, as soon as none of this engine's listeners is running. That may be now. */
   whenFree(work: () => void): void {
     this.#deferred.push(work);
-    if (!this.current()) this.runDeferred();
+    if (!this.leaveFastPath()) this.runDeferred();
   }
 
-  /** Runs what `whenFree` has held back, if it may run now. It is a loop, so a long chain needs no stack. */
+  /** It is a loop, so a long chain needs no stack. */
   runDeferred(): void {
     if (this.#deferred.length === 0 || this.#runningDeferred || frameOf(this)) return;
     this.#runningDeferred = true;
@@ -194,11 +195,12 @@ export abstract class Engine {
 
   /** Closes the source last, because a hook may throw. */
   close(): void {
-    this.#closed = true;
-    this.#isPlain = false;
-    this.replays.clear();
+    this.closed = true;
+    this.isPlain = false;
+    this.replays.forget();
     // Before the lifetime, whose end settles work, and would so let an awaited delivery go on.
-    this.waiting.close();
+    for (const onClose of this.onClose) onClose();
+    this.activity.close();
     this.lifetime.unsubscribe();
     this.events.complete();
     this.failures.complete();
@@ -207,28 +209,33 @@ export abstract class Engine {
 
   /** It is apart from `dispatch` because a closure in that would make V8 allocate a context on each call. */
   #sendAround(event: BusEvent, method: string | undefined): void {
-    this.#plugins.aroundDispatch!(() => this.send(event, method));
+    this.hooks.aroundDispatch!(() => this.send(event, method));
   }
+}
 
-  #setPlugins(all: readonly Plugin[]): void {
-    this.#plugins = new Plugins(all);
-    const { aroundListener, watcher, passOn } = this.#plugins;
-    this.#callsDirectly = !this.options.interceptor && !aroundListener && !watcher;
-    this.#isPlain = this.#callsDirectly && !passOn && !this.closed && this.reader instanceof AbstractListenerStore;
-  }
+/** The record of a frame's delivery. A frame of the fast path gets one now, and so do those around it. */
+export function requireDelivery(frame: Frame): Delivery {
+  const { event, target, outer } = frame;
+  frame.delivery ??= (frame.engine as Engine).createDelivery(
+    event,
+    target,
+    outer?.event,
+    outer && requireDelivery(outer).createChildNode(event),
+  );
+  return frame.delivery as Delivery;
 }
 
 /**
  * Refuses a dispatch, and with it the rest of its cascade.
  *
  * A subscriber is not thrown at: RxJS would turn each throw into an uncaught error on a timer of its own, hundreds
- * of thousands for a cycle that branches. The callback of the event that it was told of hears instead.
+ * of thousands for a cycle that branches. The callback of the event that it was notified of hears instead.
  */
 function refuse(delivery: Delivery, excess: Excess): void {
-  const { event, nesting, wait } = delivery;
-  const error = nesting ? nesting.cascade.refuse(event, excess) : limitError(excess, nameOf(event.listenerClass));
+  const { event, node, options } = delivery;
+  const error = node ? node.cascade.refuse(event, excess) : limitError(excess, nameOf(event.listenerClass));
   const { top } = running;
   delivery.end('refused');
-  if (wait || !top?.inSubscriber) throw error;
-  deliveryOf(top).lineage.cascade.mustReport(error);
+  if (options.completion || !top?.inSubscriber) throw error;
+  requireDelivery(top).requireNode().cascade.mustReport(error);
 }

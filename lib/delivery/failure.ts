@@ -1,16 +1,16 @@
 import { isAbortion } from '../events/abortion-exception.js';
 import type { BusEvent } from '../events/bus-event.js';
 import type { Target } from '../events/dispatcher.js';
-import { forRetry, listenerName, standIn, unwrap } from '../events/stand-in.js';
+import { forRetry, listenerName, withInfo, unwrap } from '../events/listener-info.js';
 import { isFunction, isThenable } from '../support/check.js';
 import { log, Warning } from '../support/log.js';
 import { nameOf, printable } from '../support/text.js';
-import type { Cascade } from './cascade.js';
-import type { Delivery } from './delivery.js';
-import { emit } from './running.js';
+import { emit } from './call-stack.js';
+import type { Dispatch } from './dispatch.js';
+import { intercept } from './invocation.js';
 
 /** Is blamed for a limit that no listener hit. */
-export const OUTPUT_SUBSCRIBER = /* @__PURE__ */ standIn(() => {}, { name: '(a subscriber of events$)' });
+const OUTPUT_SUBSCRIBER = /* @__PURE__ */ withInfo(() => {}, { name: '(a subscriber of events$)' });
 
 const returnedFunction = /* @__PURE__ */ new Warning();
 
@@ -21,30 +21,28 @@ export function describeFailure(listener: object, event: BusEvent, target?: Targ
 }
 
 /** Tells `failures$` and the callback of a listener's failure. The only thing that it throws is an abortion. */
-export function report(delivery: Delivery, registered: object, error: unknown): void {
-  const { engine, event, target, wait } = delivery;
-  const { cascade } = delivery.lineage;
-  if (!cascade.isNews(error)) return;
-  const listener = unwrap(registered);
-  wait?.waiter?.listenerFailed?.(error);
-  const notifyListener = () => engine.notify(forRetry(registered), event, target);
-  emit(engine.failures, { listener, event, notifyListener, error });
-  tellCallback(delivery, listener, error);
+export function report(dispatch: Dispatch, registered: object, error: unknown): void {
+  const { host, event, target } = dispatch;
+  if (!dispatch.requireNode().cascade.isNews(error)) return;
+  const notifyListener = () => intercept(host, forRetry(registered), event, target);
+  emit(host.failures, { listener: unwrap(registered), event, notifyListener, error });
+  tellCallback(dispatch, registered, error);
 }
 
 /**
  * Reports the refusals that nobody has let pass. Those that the subscribers of `failures$` run into meanwhile go to
  * the callback alone: a subscriber that answers each with another refused dispatch would never end.
  */
-export function reportRefusals(delivery: Delivery, blamed: object, cascade: Cascade): void {
-  for (const refusal of cascade.unreported()) report(delivery, blamed, refusal);
-  for (const refusal of cascade.unreported())
-    if (cascade.isNews(refusal)) tellCallback(delivery, unwrap(blamed), refusal);
+export function reportRefusals(dispatch: Dispatch, blamed: object = OUTPUT_SUBSCRIBER): void {
+  const cascade = dispatch.node?.cascade;
+  if (!cascade?.owesReport) return;
+  for (const refusal of cascade.unreported()) report(dispatch, blamed, refusal);
+  for (const refusal of cascade.unreported()) if (cascade.isNews(refusal)) tellCallback(dispatch, blamed, refusal);
 }
 
-function tellCallback(delivery: Delivery, listener: object, error: unknown): void {
-  const { engine, event, target } = delivery;
-  const callback = delivery.callback ?? engine.plugins.defaultCallback;
+function tellCallback(dispatch: Dispatch, listener: object, error: unknown): void {
+  const { host, event, target } = dispatch;
+  const callback = dispatch.callback ?? host.hooks.defaultCallback;
   if (!callback) return log(`${describeFailure(listener, event, target)}:`, error);
   // The callback may not have dealt with the listener's error, so the log gets both.
   const logBoth = (thrown: unknown): void => {
@@ -53,13 +51,13 @@ function tellCallback(delivery: Delivery, listener: object, error: unknown): voi
     else log(heading, thrown, '\nThe error of the listener:', error);
   };
   try {
-    const result: unknown = callback(error, listener, event);
+    const result: unknown = callback(error, unwrap(listener), event);
     if (isThenable(result)) result.then(undefined, logBoth);
     else if (isFunction(result)) warnOfSupplier(callback, event);
   } catch (thrown) {
     if (isAbortion(thrown)) throw thrown;
     // A cycle through the callback would otherwise log one and the same error for each of its branches.
-    if (!delivery.lineage.cascade.isEcho(error, thrown)) logBoth(thrown);
+    if (!dispatch.requireNode().cascade.isEcho(error, thrown)) logBoth(thrown);
   }
 }
 

@@ -1,7 +1,9 @@
 import type { BusEvent } from '../events/bus-event.js';
 import type { Target } from '../events/dispatcher.js';
 import { callHandler } from '../events/payload-event.js';
-import { standInOf, wrapperOf } from '../events/stand-in.js';
+import { forRetry, infoOf, unwrap, wrapperOf } from '../events/listener-info.js';
+import { type Scope, within } from './context.js';
+import type { Hooks } from './hooks.js';
 
 /** One notification of one listener. */
 export interface EventInvocation {
@@ -27,15 +29,36 @@ type Methods = Record<string, ((event: BusEvent) => unknown) | undefined>;
 /** Calls one listener. */
 export function call(listener: object, event: BusEvent, target: Target): unknown {
   if (target === callHandler) return callHandler(listener, event);
-  const throughAgent = wrapperOf(listener)?.notify;
-  if (throughAgent) return throughAgent(event, target);
+  const throughProxy = wrapperOf(listener)?.notify;
+  if (throughProxy) return throughProxy(event, target);
   return typeof target === 'string' ? (listener as Methods)[target]?.(event) : target(listener, event);
 }
 
-/** Whether calling a listener would do anything. */
-export function hears(listener: object, target: Target): boolean {
-  const standIn = standInOf(listener);
-  if (standIn?.hears?.(target) === false) return false;
-  if (standIn?.listener) return hears(standIn.listener, target);
+/** Whether calling a listener would reach the user's code. */
+function hears(listener: object, target: Target): boolean {
+  const info = infoOf(listener);
+  if (info?.hears?.(target) === false) return false;
+  if (info?.listener) return hears(info.listener, target);
   return typeof target !== 'string' || Boolean((listener as Methods)[target]);
+}
+
+/** Calls one listener through a provider's hook and interceptor. `aroundCall` is inside both. */
+export function intercept(
+  { hooks, interceptor }: { readonly hooks: Hooks; readonly interceptor: Interceptor | undefined },
+  listener: object,
+  event: BusEvent,
+  target: Target,
+  aroundCall?: Scope,
+): unknown {
+  if (!hears(listener, target)) return call(listener, event, target);
+  let next = listener;
+  const notifyListener = (): unknown => {
+    const called = next;
+    // An interceptor that calls again is retrying, which `once` must allow.
+    if (interceptor && hears(called, target)) next = forRetry(listener);
+    return within(aroundCall, () => call(called, event, target));
+  };
+  return within(hooks.aroundListener, () =>
+    interceptor ? interceptor({ listener: unwrap(listener), event, notifyListener }) : notifyListener(),
+  );
 }

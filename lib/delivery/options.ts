@@ -1,5 +1,6 @@
+import { MILLION } from '../cascades/dispatch-limit-error.js';
 import type { ExceptionCallback } from '../events/dispatcher.js';
-import { checkLimit, checkOptions } from '../support/check.js';
+import { checkFunction, checkLimit, checkOptions } from '../support/check.js';
 import type { Interceptor } from './invocation.js';
 
 /** Bounds on runaway dispatching. Each is a whole number from 1 up, or `Infinity`. */
@@ -15,18 +16,25 @@ export interface Limits {
   readonly maxPending?: number | undefined;
 }
 
-/** Settings of a provider. */
-export interface ProviderOptions extends Limits {
+/** Settings of a provider. Wherever one is made, `interceptor` may be a list. */
+export interface ProviderOptions<Wrapping extends Interceptors = Interceptor> extends Limits {
   /** Hears of each failed listener. The default writes to `console.error`. */
   readonly exceptionCallback?: ExceptionCallback | undefined;
   /** Wraps each notification. */
-  readonly interceptor?: Interceptor | undefined;
+  readonly interceptor?: Wrapping | undefined;
   /** Whether an event that is delivered later gets back the async context of its dispatch. Default: true. */
   readonly keepContext?: boolean | undefined;
 }
 
-/** The default of the limits that count events. */
-export const MILLION = 1e6;
+/** One interceptor, or a list of them with the outermost first. */
+export type Interceptors = Interceptor | readonly Interceptor[];
+
+/** Checks one interceptor or a list, and returns them as one. */
+export function composeInterceptors(interceptors: Interceptors): Interceptor | undefined {
+  const [outer, ...inner] = [interceptors].flat().map((each) => checkFunction(each, 'interceptor'));
+  const next = inner.length > 0 && composeInterceptors(inner);
+  return outer && next ? (invocation) => outer({ ...invocation, notifyListener: () => next(invocation) }) : outer;
+}
 
 /** Checks and returns the limit called `name`, or else `fallback`. */
 export function limitOf(limits: Limits | undefined, name: keyof Limits, fallback: number): number {

@@ -1,8 +1,8 @@
 import { catchError, EMPTY, filter, Observable, type Subscriber, takeWhile } from 'rxjs';
-import type { Delivery, Teller } from './delivery.js';
-import { running } from './running.js';
+import { running } from './call-stack.js';
+import type { Cursor, Notifier } from './notifier.js';
 
-const current = (): Delivery => running.top!.delivery!;
+const current = (): Cursor => running.top!.delivery as Cursor;
 
 /**
  * The delivery path of a scheduled provider:
@@ -12,7 +12,7 @@ const current = (): Delivery => running.top!.delivery!;
  * One subscription serves event after event, and a new one is made only when `takeWhile` or `catchError` has ended
  * it. So it is not re-entrant.
  */
-export class Pipeline implements Teller {
+export class Pipeline implements Notifier {
   readonly takesTurns = false;
   #input: Subscriber<object> | undefined;
   #abortion: unknown;
@@ -32,12 +32,12 @@ export class Pipeline implements Teller {
     }),
   );
 
-  tell(delivery: Delivery): void {
+  run(cursor: Cursor): void {
     try {
-      while (delivery.mayGoOn()) {
+      while (cursor.mayGoOn()) {
         if (this.#input === undefined || this.#input.closed) this.#subscribe();
         this.#passed = false;
-        this.#input!.next(delivery.nextListener);
+        this.#input!.next(cursor.next);
         if (this.#abortion !== undefined) throw this.#abortion;
         if (this.#passed) continue;
         // `takeWhile` has stopped the listener, and ended the subscription: the event is handled.

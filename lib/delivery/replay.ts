@@ -14,11 +14,14 @@ let begun = 0;
  * meanwhile would otherwise be left with an older event. Deliveries overlap, so each claim remembers the one before.
  */
 export class Claim {
+  /** That of its own event. */
+  readonly order: number;
   #kept: Kept | undefined;
   #earlier: Claim | undefined;
   #confirmed = false;
 
   constructor(kept: Kept, earlier: Claim | undefined) {
+    this.order = kept.order;
     this.#kept = kept;
     this.#earlier = Claim.#standing(earlier);
   }
@@ -74,12 +77,24 @@ export class Replays {
     return this.#claims.get(type)?.latest;
   }
 
+  /** The types that it has had an event of. */
+  types(): ListenerClass[] {
+    return [...this.#claims.keys()];
+  }
+
   /** For each type, the last event whose delivery is complete. */
   delivered(): Kept[] {
     return [...this.#claims.values()].flatMap((claim) => claim.latestConfirmed ?? []);
   }
 
-  clear(): void {
-    this.#claims.clear();
+  /** The `order` of the last event that has begun, on any provider. */
+  get now(): number {
+    return begun;
+  }
+
+  /** Forgets the events of one type, or of all. */
+  forget(type?: ListenerClass): void {
+    if (type) this.#claims.delete(type);
+    else this.#claims.clear();
   }
 }

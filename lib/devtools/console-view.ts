@@ -3,7 +3,7 @@ import { outsideZone } from '../support/zone.js';
 import { type Branch, draw, headingOf, linesOf } from './draw.js';
 import type { TraceRecord } from './records.js';
 import type { Span } from './span.js';
-import type { Note } from './tracer.js';
+import type { Note, Parent } from './tracer.js';
 
 /** In each period at most this many events are drawn. The others are counted. */
 const PERIOD_MS = 500;
@@ -50,13 +50,13 @@ export class ConsoleView {
     this.#drawn = 0;
   }
 
-  #place(span: Span, parent?: Span): void {
+  #place(span: Span, parent?: Parent): void {
     if (this.#drawn >= MAX_EVENTS) return;
     this.#drawn++;
     const heading = `▸ ${nameOf(span.event.listenerClass)} · not over yet`;
-    const branch: Branch = { by: parent?.running, caused: [], heading };
-    const above = parent && this.#trees.get(parent);
-    above?.open.get(parent!)!.caused.push(branch);
+    const branch: Branch = { by: parent?.by, caused: [], heading };
+    const above = parent && this.#trees.get(parent.span);
+    above?.open.get(parent!.span)!.caused.push(branch);
     const tree = above ?? { root: branch, open: new Map<Span, Branch>() };
     tree.open.set(span, branch);
     this.#trees.set(span, tree);

@@ -3,7 +3,7 @@ import { dataOf, plain, preview } from './plain.js';
 import type { NotificationRecord, TraceRecord } from './records.js';
 
 const MAX_LISTENERS = 20;
-const SIGNS = { ok: '✓', handled: '■', failed: '✗', skipped: '–' };
+const SIGNS = { ok: '✓', handled: '■', failed: '✗', skipped: '–', cancelled: '⊘', dropped: '↷' };
 
 /** An event, with the events that it caused. It holds text, so that it keeps no payload alive. */
 export interface Branch {
@@ -36,7 +36,8 @@ export function headingOf(
 
 function lineOf({ name, duration, outcome, error }: NotificationRecord): string {
   const start = `${SIGNS[outcome]} ${name} · `;
-  if (outcome === 'skipped') return `${start}skipped`;
+  if (outcome === 'skipped' || outcome === 'dropped') return start + outcome;
+  if (outcome === 'cancelled') return `${start}cancelled after ${ms(duration)}`;
   if (outcome === 'failed') return `${start}failed in ${ms(duration)}: ${printable(preview(plain(error, 20), 120))}`;
   return `${start}${outcome === 'handled' ? 'handled it in ' : ''}${ms(duration)}`;
 }

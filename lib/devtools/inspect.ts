@@ -1,9 +1,10 @@
 import type { Subscription } from 'rxjs';
-import { engineOf } from '../delivery/seam.js';
+import { engineOf } from '../delivery/engine-of.js';
 import type { Dispatcher } from '../index.js';
 import { checkFlag, checkLimit, checkOptions } from '../support/check.js';
 import { ConsoleView } from './console-view.js';
-import { Crowding } from './crowding.js';
+import { LeakDetector } from './leak-detector.js';
+import { NamesakeDetector } from './namesakes.js';
 import { connectRedux } from './redux-view.js';
 import { drawOnTimeline } from './timeline-view.js';
 import { notesOf } from './tracer.js';
@@ -32,7 +33,8 @@ export function inspect(provider: Dispatcher, options?: InspectOptions): Subscri
   const redux = checkFlag(settings.redux, 'redux');
   const timeline = checkFlag(settings.timeline, 'timeline');
   const toConsole = checkFlag(settings.console, 'console') ?? !(redux || timeline);
-  const crowding = new Crowding(checkLimit(settings.maxListeners ?? 100, 'maxListeners'));
+  const leaks = new LeakDetector(checkLimit(settings.maxListeners ?? 100, 'maxListeners'));
+  const namesakes = new NamesakeDetector(engine);
   const consoleView = toConsole ? new ConsoleView() : undefined;
   const sendToRedux = redux ? connectRedux() : undefined;
 
@@ -41,11 +43,12 @@ export function inspect(provider: Dispatcher, options?: InspectOptions): Subscri
     if (note.kind !== 'over') return;
     const { span, record } = note;
     sendToRedux?.(record);
+    namesakes.check(record);
     if (timeline) drawOnTimeline(span, record);
     // For a store that does not tell of its registrations, and for those made before.
-    crowding.check(record.event.listenerClass, record.notifications.length);
+    leaks.check(record.event.listenerClass, record.notifications.length);
   });
-  subscription.add(crowding.watch(engine));
+  subscription.add(leaks.watch(engine));
   subscription.add(() => consoleView?.endPeriod());
   return subscription;
 }

@@ -1,17 +1,9 @@
-import type { BusEvent } from '../index.js';
+import type { BusEvent, SettledNotification } from '../index.js';
 
 /** What happened to one listener. */
-export interface NotificationRecord {
-  /** The listener, as it was given. */
-  readonly listener: object;
-  /** The name of its function or class. */
-  readonly name: string;
-  /** Milliseconds from its call until it returned or its promise settled. */
+export interface NotificationRecord extends SettledNotification {
+  /** Milliseconds from its call until it returned or its work ended. */
   readonly duration: number;
-  /** `'handled'` for the listener that stopped the event, and `'skipped'` for one that was not called. */
-  readonly outcome: 'ok' | 'handled' | 'failed' | 'skipped';
-  /** What it threw, if it failed. */
-  readonly error: unknown;
 }
 
 /** What happened to one dispatch. */

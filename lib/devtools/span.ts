@@ -1,113 +1,47 @@
-import { listenerName, unwrap } from '../events/stand-in.js';
 import type { BusEvent } from '../index.js';
-import type { NotificationRecord, TraceRecord } from './records.js';
+import type { DeliveryTracker } from '../tracking/delivery-tracker.js';
+import type { TraceRecord } from './records.js';
 
-/** One listener's turn, in `performance.now()` time. */
-interface Turn {
-  start?: number;
-  end?: number;
-  failure?: { readonly error: unknown };
-}
+const now = (): number => performance.now();
 
-/** The notes on one dispatch, from which its record is made. */
+/** One dispatch, with its times as `performance.now()` gives them. */
 export class Span {
-  readonly dispatchedAt = performance.now();
-  #begunAt: number | undefined;
-  #listeners: readonly object[] = [];
-  readonly #turns: (Turn | undefined)[] = [];
-  #turnsEnded = 0;
-  #lastCalled: number | undefined;
-  /** The index of the listener that handled the event, or -1 if it came that way. */
-  #handledBy: number | undefined;
-  #ending: { readonly outcome: TraceRecord['outcome']; readonly reached: number } | undefined;
+  readonly dispatchedAt = now();
+  readonly event: BusEvent;
+  readonly tracker: DeliveryTracker;
 
-  constructor(
-    readonly event: BusEvent,
-    readonly cause: BusEvent | undefined,
-  ) {}
-
-  /** Whether the delivery has ended, and no listener's promise is pending. */
-  get isOver(): boolean {
-    return this.#ending !== undefined && this.#turnsEnded >= this.#ending.reached;
+  constructor(tracker: DeliveryTracker) {
+    this.event = tracker.delivery.event;
+    this.tracker = tracker;
+    tracker.clock = now;
   }
 
-  /** The index of the listener that is running. */
+  /** The index, in the record, of the listener that is running. */
   get running(): number | undefined {
-    const index = this.#lastCalled;
-    return index !== undefined && this.#turns[index]!.end === undefined ? index : undefined;
+    const { current, notifications } = this.tracker;
+    return current && notifications.indexOf(current);
   }
 
-  /** When the listener at `index` was called. */
-  startOf(index: number): number | undefined {
-    return this.#turns[index]?.start;
+  /** The same for the notification that `work` belongs to. */
+  indexOf(work: object): number | undefined {
+    const index = this.tracker.notifications.findIndex((each) => each.work === work);
+    return index < 0 ? undefined : index;
   }
 
-  begin(listeners: readonly object[]): void {
-    this.#begunAt = performance.now();
-    this.#listeners = listeners;
-    this.#noteHandled(-1);
-  }
-
-  call(index: number): void {
-    this.#noteHandled(this.#lastCalled);
-    this.#lastCalled = index;
-    this.#turn(index).start = performance.now();
-  }
-
-  fail(index: number, error: unknown): void {
-    this.#turn(index).failure ??= { error };
-  }
-
-  endTurn(index: number): void {
-    const turn = this.#turn(index);
-    if (turn.end !== undefined) return;
-    turn.end = performance.now();
-    this.#turnsEnded++;
-    this.#noteHandled(index);
-  }
-
-  end(outcome: TraceRecord['outcome'], reached: number): void {
-    this.#noteHandled(this.#lastCalled);
-    this.#ending = { outcome, reached };
-  }
-
-  /** The record as of now. A delivery that has not ended by then was cut off by `close`. */
+  /** The record as of now. */
   toRecord(): TraceRecord {
-    const now = performance.now();
-    const begunAt = this.#begunAt ?? now;
+    const end = now();
+    const { delivery, begunAt = end, outcome, notifications } = this.tracker;
     return {
       event: this.event,
-      cause: this.cause,
+      cause: delivery.cause,
       waited: begunAt - this.dispatchedAt,
-      duration: now - begunAt,
-      outcome: this.#ending?.outcome ?? 'cancelled',
-      notifications: this.#listeners.map((listener, index) => {
-        const { start, end = now, failure } = this.#turns[index] ?? {};
-        return {
-          listener: unwrap(listener),
-          name: listenerName(listener),
-          duration: start === undefined ? 0 : end - start,
-          outcome: this.#outcomeOf(index),
-          error: failure?.error,
-        };
+      duration: end - begunAt,
+      outcome,
+      notifications: notifications.map((state) => {
+        const { startedAt, endedAt = end } = state;
+        return { ...state.toRecord(), duration: startedAt === undefined ? 0 : endedAt - startedAt };
       }),
     };
-  }
-
-  #outcomeOf(index: number): NotificationRecord['outcome'] {
-    const turn = this.#turns[index];
-    if (turn?.failure) return 'failed';
-    if (turn?.start === undefined) return 'skipped';
-    return index === this.#handledBy ? 'handled' : 'ok';
-  }
-
-  #turn(index: number): Turn {
-    this.#turns[index] ??= {};
-    return this.#turns[index];
-  }
-
-  /** What is set after the end has stopped nobody. */
-  #noteHandled(suspect: number | undefined): void {
-    if (this.event.handled && !this.#ending) this.#handledBy ??= suspect;
   }
 }

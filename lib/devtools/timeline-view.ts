@@ -21,8 +21,8 @@ function stamp(
 /** Draws a dispatch and its listeners on two tracks of Chrome's performance panel. */
 export function drawOnTimeline(span: Span, record: TraceRecord): void {
   stamp('Events', nameOf(record.event.listenerClass), span.dispatchedAt + record.waited, record);
-  record.notifications.forEach((notification, index) => {
-    const start = span.startOf(index);
+  span.tracker.notifications.forEach(({ startedAt: start }, index) => {
+    const notification = record.notifications[index]!;
     if (start !== undefined) stamp('Listeners', notification.name, start, notification);
   });
 }

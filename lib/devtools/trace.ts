@@ -1,5 +1,5 @@
 import { filter, map, type Observable } from 'rxjs';
-import { engineOf } from '../delivery/seam.js';
+import { engineOf } from '../delivery/engine-of.js';
 import type { Dispatcher } from '../index.js';
 import type { TraceRecord } from './records.js';
 import { notesOf } from './tracer.js';

@@ -1,17 +1,23 @@
 import { Observable, Subject, Subscription } from 'rxjs';
-import type { Delivery, Outcome } from '../delivery/delivery.js';
+import type { Delivery } from '../delivery/delivery.js';
 import type { Engine } from '../delivery/engine.js';
-import type { Watcher } from '../delivery/plugins.js';
+import { DeliveryTracker } from '../tracking/delivery-tracker.js';
 import type { TraceRecord } from './records.js';
 import { Span } from './span.js';
 
-/** A dispatch was made, by a listener of `parent` if that is on the same provider. Or a dispatch is over. */
+/** Who has made a dispatch on the same provider: the listener at index `by` of the record of `span`. */
+export interface Parent {
+  readonly span: Span;
+  readonly by: number | undefined;
+}
+
+/** A dispatch was made, or is over. */
 export type Note =
-  | { readonly kind: 'dispatched'; readonly span: Span; readonly parent: Span | undefined }
+  | { readonly kind: 'dispatched'; readonly span: Span; readonly parent: Parent | undefined }
   | { readonly kind: 'over'; readonly span: Span; readonly record: TraceRecord };
 
-/** The watcher of one engine. It is there only while it has subscribers, who share it. */
-class Tracer implements Watcher {
+/** The tracer of one engine. It is there only while it has subscribers, who share it. */
+class Tracer {
   readonly notes = new Subject<Note>();
   readonly lifetime = new Subscription();
   readonly #open = new Map<Delivery, Span>();
@@ -19,7 +25,8 @@ class Tracer implements Watcher {
 
   constructor(engine: Engine) {
     this.#engine = engine;
-    this.lifetime.add(engine.use({ watcher: this }));
+    engine.setHooks({ tracer: this });
+    this.lifetime.add(() => engine.setHooks({ tracer: undefined }));
     // If a listener closes the provider, those behind it still run.
     const closing = new Subscription(() => engine.closed && engine.whenFree(() => this.#finish()));
     this.lifetime.add(closing);
@@ -27,33 +34,16 @@ class Tracer implements Watcher {
   }
 
   dispatched(delivery: Delivery): void {
-    const span = new Span(delivery.event, delivery.cause);
-    const running = this.#engine.current();
-    const parent = running && running.event === delivery.cause ? this.#open.get(running) : undefined;
+    const span = new Span(DeliveryTracker.of(delivery));
     this.#open.set(delivery, span);
-    this.notes.next({ kind: 'dispatched', span, parent });
+    span.tracker.over.follow(() => this.#publish(delivery));
+    this.notes.next({ kind: 'dispatched', span, parent: this.#parentOf(delivery) });
   }
 
-  begun(delivery: Delivery, listeners: readonly object[]): void {
-    this.#open.get(delivery)?.begin(listeners);
-  }
-
-  calling(delivery: Delivery, index: number): void {
-    this.#open.get(delivery)?.call(index);
-  }
-
-  failed(delivery: Delivery, index: number, error: unknown): void {
-    this.#open.get(delivery)?.fail(index, error);
-  }
-
-  told(delivery: Delivery, index: number): void {
-    this.#open.get(delivery)?.endTurn(index);
-    if (this.#open.get(delivery)?.isOver) this.#publish(delivery);
-  }
-
-  ended(delivery: Delivery, outcome: Outcome): void {
-    this.#open.get(delivery)?.end(outcome, delivery.reached);
-    if (this.#open.get(delivery)?.isOver) this.#publish(delivery);
+  #parentOf({ cause, options: { answerOf } }: Delivery): Parent | undefined {
+    const delivery = answerOf?.delivery ?? this.#engine.leaveFastPath();
+    const span = delivery && delivery.event === cause ? this.#open.get(delivery) : undefined;
+    return span && { span, by: answerOf ? span.indexOf(answerOf) : span.running };
   }
 
   #publish(delivery: Delivery): void {
@@ -63,7 +53,7 @@ class Tracer implements Watcher {
   }
 
   #finish(): void {
-    for (const delivery of this.#open.keys()) this.#publish(delivery);
+    for (const { tracker } of this.#open.values()) tracker.cutOff();
     this.notes.complete();
   }
 }
@@ -72,7 +62,7 @@ class Tracer implements Watcher {
 export const notesOf = (engine: Engine): Observable<Note> =>
   new Observable((subscriber) => {
     if (engine.closed) return subscriber.complete();
-    const { notes, lifetime } = (engine.plugins.watcher as Tracer | undefined) ?? new Tracer(engine);
+    const { notes, lifetime } = (engine.hooks.tracer as Tracer | undefined) ?? new Tracer(engine);
     notes.subscribe(subscriber);
     return () => notes.observed || lifetime.unsubscribe();
   });

@@ -1,7 +1,7 @@
 import { reject } from '../support/check.js';
 import { nameOf } from '../support/text.js';
 import { checkListenerClass, type ListenerClass } from './listener-class.js';
-import { NOWHERE, ORIGIN, type Origin } from './origin.js';
+import { NOWHERE, ORIGIN, type Origin, QUEUED } from './origin.js';
 
 /** An event from a `Source`, for listeners of the interface `L`. Extend it to carry data. */
 export class BusEvent<Source = unknown, L extends object = object> {
@@ -33,6 +33,20 @@ export class BusEvent<Source = unknown, L extends object = object> {
       );
     }
     store.remove(this.listenerClass, listener);
+  }
+
+  /** @internal Whether it is sure that no provider has accepted it. */
+  get '~isNew'(): boolean {
+    return this[ORIGIN] === NOWHERE && !Object.isFrozen(this);
+  }
+
+  /** @internal Called when a provider has accepted it for later. */
+  '~queue'(): void {
+    try {
+      if (this[ORIGIN] === NOWHERE) this[ORIGIN] = QUEUED;
+    } catch {
+      // It is frozen.
+    }
   }
 
   /** @internal Called as a delivery begins. `cause` is known only on the synchronous provider. */

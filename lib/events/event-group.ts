@@ -4,15 +4,10 @@ import {
   eventType,
   type EventType,
   type EventTypeOptions,
+  type PayloadDescription,
   type SchemaOptions,
   type TypeOptions,
 } from './event-type.js';
-
-/** A member of a group, as `payload` describes it. */
-export interface PayloadDescription<T> {
-  /** The options of its event type. They also carry `T` for the compiler. */
-  readonly '~options': TypeOptions<T>;
-}
 
 /** What all that `payload` returns have in common. */
 type Described = { readonly '~options': object };
@@ -27,9 +22,9 @@ export type EventGroup<Name extends string, Members> = {
   readonly [Symbol.toStringTag]: 'EventGroup';
 };
 
-/** Describes a member of an `eventGroup` whose payload has the type that `schema` puts out. */
+/** Describes a payload, for `eventType` or `eventGroup`, of the type that `schema` puts out. */
 export function payload<T>(options: SchemaOptions<T>): PayloadDescription<T>;
-/** Describes a member of an `eventGroup`. It takes the options of `eventType`. */
+/** Describes a payload, for `eventType` or `eventGroup`. It takes the options of `eventType`. */
 export function payload<T = void>(options?: EventTypeOptions): PayloadDescription<T>;
 export function payload<T>(options?: TypeOptions<T>): PayloadDescription<T> {
   return { '~options': checkTypeOptions(options) };

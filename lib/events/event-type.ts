@@ -31,6 +31,12 @@ export type SchemaOptions<T> = EventTypeOptions & {
 /** Either kind of settings. */
 export type TypeOptions<T> = EventTypeOptions & { readonly schema?: PayloadSchema<T> | undefined };
 
+/** The payload and the settings of an event type, as `payload` describes them. */
+export interface PayloadDescription<T> {
+  /** The options of the event type. They also carry `T` for the compiler. */
+  readonly '~options': TypeOptions<T>;
+}
+
 /** Checks the options of an event type, and returns them. */
 export function checkTypeOptions<T>(options: TypeOptions<T> | undefined, type?: { name: string }): TypeOptions<T> {
   const { replay, schema } = checkOptions(options, type);
@@ -40,17 +46,20 @@ export function checkTypeOptions<T>(options: TypeOptions<T> | undefined, type?: 
   return { replay: checkFlag(replay, 'replay', type), schema };
 }
 
-/** Declares a kind of event whose payload has the type that `schema` puts out. */
-export function eventType<T>(name: string, options: SchemaOptions<T>): EventType<T>;
 /**
- * Declares a kind of event in one line.
+ * Declares a kind of event. Its name is a literal type, so `type` and `match` narrow it exactly.
  *
  * @example
- * const userAdded = eventType<User>('userAdded');
+ * const userAdded = eventType('userAdded', payload<User>());
  * events.dispatch(userAdded(ada));
  */
+export function eventType<T, Name extends string>(name: Name, payload: PayloadDescription<T>): EventType<T, Name>;
+/** Declares a kind of event whose payload has the type that `schema` puts out. */
+export function eventType<T>(name: string, options: SchemaOptions<T>): EventType<T>;
+/** Declares a kind of event whose name is any `string` to the compiler, which so tells it from others by `T` alone. */
 export function eventType<T = void>(name: string, options?: EventTypeOptions): EventType<T>;
-export function eventType<T>(name: string, options?: TypeOptions<T>): EventType<T> {
+export function eventType<T>(name: string, second?: TypeOptions<T> | PayloadDescription<T>): EventType<T> {
+  const options = (second as PayloadDescription<T> | undefined)?.['~options'] ?? (second as TypeOptions<T>);
   checkString(name, 'the name of an event type');
   const { replay = false, schema } = checkTypeOptions(options, { name });
   // The computed key names the function. Redefining `name` instead would make V8 slow on all its properties.

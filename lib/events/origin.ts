@@ -32,8 +32,11 @@ class StrongRef implements Origin {
 export const originFor = (source: Source): Origin =>
   typeof WeakRef === 'function' ? new WeakRef(source) : new StrongRef(source);
 
-/** The origin of an event that has not been delivered. */
+/** The origin of an event that has not been dispatched. */
 export const NOWHERE: Origin = /* @__PURE__ */ originFor({});
+
+/** The origin of an event that waits for its first delivery. */
+export const QUEUED: Origin = /* @__PURE__ */ originFor({});
 
 /** The key of an event's origin. It is no `#` field: that would slow every subclass, and break behind a proxy. */
 export const ORIGIN = /* @__PURE__ */ Symbol('origin');

@@ -3,6 +3,7 @@ import { nameOf, printable } from '../support/text.js';
 import type { BusEvent } from './bus-event.js';
 import type { EventType } from './event-type.js';
 import { isListenerClass, type ListenerClass } from './listener-class.js';
+import type { PayloadEvent } from './payload-event.js';
 
 /** An event type of whatever payload. */
 type SomeType = ListenerClass & ((payload: never) => BusEvent);
@@ -13,11 +14,16 @@ type SomeGroup = { readonly [Symbol.toStringTag]: 'EventGroup' };
 /** An event type, a group, or a list of either. */
 export type EventSelection = SomeType | SomeGroup | readonly (SomeType | SomeGroup)[];
 
-type EventOfType<Type> = Type extends (payload: never) => infer Event ? Event : never;
+/** Only an untyped `Type` gives an unknown `Event`. */
+type EventOfType<Type> = Type extends (payload: never) => infer Event
+  ? unknown extends Event
+    ? PayloadEvent<Type>
+    : Event
+  : never;
 
 type EventOfPart<Part> = Part extends SomeGroup ? EventOfType<Part[keyof Part]> : EventOfType<Part>;
 
-/** The union of the events that `Selection` stands for. */
+/** The union of the events that `Selection` stands for. An untyped selection has an untyped payload. */
 export type SelectedEvent<Selection> = Selection extends readonly (infer Part)[]
   ? EventOfPart<Part>
   : EventOfPart<Selection>;

@@ -1,13 +1,11 @@
 import { Subscription } from 'rxjs';
-import type { Engine } from '../delivery/engine.js';
-import type { Kept } from '../delivery/replay.js';
-import { engineOf } from '../delivery/seam.js';
+import { engineOf } from '../delivery/engine-of.js';
 import type { Dispatcher } from '../events/dispatcher.js';
-import type { ListenerClass } from '../events/listener-class.js';
 import { type EventSelection, typesOf } from '../events/selection.js';
 import { checkOptions, reject } from '../support/check.js';
-import { passOn } from './journey.js';
-import { Member, type Route } from './member.js';
+import { handDown } from './inherited-replay.js';
+import { join, LinkNode, nodeOf, split } from './link-node.js';
+import { Route } from './route.js';
 
 /** Which events cross a link: `true` for all, listener classes included, or a selection. */
 export interface LinkOptions {
@@ -16,13 +14,6 @@ export interface LinkOptions {
   /** The parent delivers these once the child has, unless they are handled. */
   readonly bubble?: boolean | EventSelection | undefined;
 }
-
-interface Membership {
-  readonly member: Member;
-  readonly leave: () => void;
-}
-
-const memberships = /* @__PURE__ */ new WeakMap<Engine, Membership>();
 
 /**
  * Joins two providers in one thread, until the `Subscription` ends or either closes. No provider gets a dispatch
@@ -38,67 +29,48 @@ export function link(child: Dispatcher, parent: Dispatcher, options: LinkOptions
   if (inherit === undefined && bubble === undefined) {
     reject('this link would carry nothing. Give it the option inherit or bubble, each true or a selection.');
   }
-  const inherits = filterOf(inherit, 'inherit');
-  const bubbles = filterOf(bubble, 'bubble');
-  if (childEngine === parentEngine || areLinked(childEngine, parentEngine)) {
+  const down = new Route(parentEngine, childEngine, 'inherit', typesFor(inherit, 'inherit'));
+  const up = new Route(childEngine, parentEngine, 'bubble', typesFor(bubble, 'bubble'));
+  if (childEngine === parentEngine || childEngine.links?.reaches(parentEngine)) {
     reject('this link would close a loop, as the providers are one or already connected. End the other link first.');
   }
   if (childEngine.closed || parentEngine.closed) return Subscription.EMPTY;
 
-  const below = join(childEngine);
-  const above = join(parentEngine);
-  const down: Route = { to: below, direction: 'inherit', carries: inherits };
-  const up: Route = { to: above, direction: 'bubble', carries: bubbles };
-  below.moveTo(above);
-  above.routes.add(down);
-  below.routes.add(up);
+  down.reverse = up;
+  up.reverse = down;
+  const above = open(down);
+  const below = open(up);
+  join(above, below);
   for (const kept of parentEngine.replays.delivered()) handDown(kept, down);
 
   const subscription = new Subscription(() => {
-    above.routes.delete(down);
-    below.routes.delete(up);
-    below.moveTo();
-    for (const { routes, engine } of [above, below]) if (routes.size === 0) memberships.get(engine)!.leave();
+    split(above, below);
+    // A provider that one of its own listeners has closed still passes on the event that it is delivering.
+    for (const route of [down, up]) {
+      if (route.from.closed) route.from.whenFree(() => shut(route));
+      else shut(route);
+    }
   });
   childEngine.lifetime.add(subscription);
   parentEngine.lifetime.add(subscription);
   return subscription;
 }
 
-function filterOf(option: LinkOptions['inherit'], name: string): Route['carries'] {
-  if (option === undefined || typeof option === 'boolean') return () => option === true;
-  const types = new Set<ListenerClass>(typesOf(option, name, (cls) => `To carry ${cls}, use ${name}: true.`));
-  return (listenerClass) => types.has(listenerClass);
+function typesFor(option: LinkOptions['inherit'], name: string): Route['types'] {
+  if (option === true) return 'all';
+  if (option === undefined || option === false) return new Set();
+  return new Set(typesOf(option, name, (listenerClass) => `To carry ${listenerClass}, use ${name}: true.`));
 }
 
-const areLinked = (one: Engine, other: Engine): boolean =>
-  memberships.get(one)?.member.sharesTreeWith(memberships.get(other)?.member) ?? false;
-
-/** The member for `engine`, which passes events on for as long as it has a link. */
-function join(engine: Engine): Member {
-  const known = memberships.get(engine);
-  if (known) return known.member;
-  const member = new Member(engine);
-  const stop = engine.use({
-    passOn: (delivery) => passOn(member, delivery),
-    sharesCascadesWith: (other) => areLinked(engine, other),
-  });
-  const leave = (): void => {
-    memberships.delete(engine);
-    stop();
-  };
-  memberships.set(engine, { member, leave });
-  return member;
+function open(route: Route): LinkNode {
+  route.from.links ??= new LinkNode();
+  const node = nodeOf(route.from)!;
+  node.routes.add(route);
+  return node;
 }
 
-/** Gives a replay event from before a link to all who would have inherited it, unless they have a newer one. */
-function handDown({ event, order }: Kept, route: Route): void {
-  if (event.handled) return;
-  const routes = [route];
-  for (const { to, direction, carries } of routes) {
-    if (direction !== 'inherit' || !carries(event.listenerClass)) continue;
-    const { replays } = to.engine;
-    if ((replays.latest(event.listenerClass)?.order ?? 0) < order) replays.claim(event, order).confirm();
-    routes.push(...to.routes);
-  }
+function shut(route: Route): void {
+  const { routes } = nodeOf(route.from)!;
+  routes.delete(route);
+  if (routes.size === 0) route.from.links = undefined;
 }

@@ -1,94 +1,180 @@
-import { limitError } from '../delivery/dispatch-limit-error.js';
+import { Subscription } from 'rxjs';
+import { limitError } from '../cascades/dispatch-limit-error.js';
+import { CANCELLED, Completion, DROPPED, type Result } from '../delivery/completion.js';
+import { inContext } from '../delivery/context.js';
+import type { Delivery } from '../delivery/delivery.js';
 import type { Engine } from '../delivery/engine.js';
+import { fail } from '../delivery/notification.js';
 import { maxPendingOf } from '../delivery/options.js';
-import { deliveryOf, running } from '../delivery/running.js';
-import type { Failure, Work } from '../delivery/work.js';
 import type { BusEvent } from '../events/bus-event.js';
 import type { ListenerClass } from '../events/listener-class.js';
-import { parameterFor, rejectArgument } from '../support/check.js';
-import { Queue } from '../support/queue.js';
+import { withInfo } from '../events/listener-info.js';
+import { callHandler } from '../events/payload-event.js';
+import { endOnAbort, isRemoved } from '../stores/handle.js';
 import { nameOf } from '../support/text.js';
+import { watchForDeadlock } from './deadlock.js';
+import type { EffectSettings } from './effect-settings.js';
 import { Job } from './job.js';
-import type { Concurrency, EffectHandler } from './listen-options.js';
+import { Lane } from './lane.js';
+import type { EffectHandler } from './listen-options.js';
+import type { Once } from './once.js';
+import type { Handler, Parts } from './register.js';
 
-const CONCURRENCIES: readonly unknown[] = ['merge', 'concat', 'switch', 'exhaust'] satisfies Concurrency[];
+/** The default `maxPending` for events of a cycle: a million jobs and their deliveries would exhaust a small heap. */
+const MAX_WAITING_IN_CYCLE = 250_000;
 
-/** A handler with `concurrency`, and the jobs that run or wait for it. */
+/** A handler that does work, and the jobs that run or wait for it. */
 export class Effect {
+  /** Takes an event: it returns what is still to be done, and throws what fails at once. */
+  readonly listener: Handler;
   readonly #engine: Engine;
   readonly #handler: EffectHandler<BusEvent>;
-  readonly #concurrency: Concurrency;
+  readonly #settings: EffectSettings;
+  readonly #once: Once | undefined;
   readonly #maxWaiting: number;
-  readonly #running = new Set<Job>();
-  readonly #waiting = new Queue<Job>();
-  /** The types whose registration is gone. A delivery that is under way may still bring one. */
-  readonly #removed = new Set<ListenerClass>();
+  /** By key. A lane is here only while it has jobs. */
+  readonly #lanes = new Map<unknown, Lane>();
+  #jobCount = 0;
+  #registration: { readonly handle: Subscription; readonly parts: Map<ListenerClass, Subscription> } | undefined;
 
-  constructor(engine: Engine, handler: EffectHandler<BusEvent>, concurrency: Concurrency, type: ListenerClass) {
-    if (!CONCURRENCIES.includes(concurrency)) {
-      rejectArgument(parameterFor('concurrency', type), "'merge', 'concat', 'switch' or 'exhaust'", concurrency);
-    }
+  constructor(engine: Engine, handler: EffectHandler<BusEvent>, settings: EffectSettings, once: Once | undefined) {
     this.#engine = engine;
     this.#handler = handler;
-    this.#concurrency = concurrency;
-    this.#maxWaiting = maxPendingOf(engine.options);
+    this.#settings = settings;
+    this.#once = once;
+    this.#maxWaiting = maxPendingOf({ maxPending: engine.maxPending });
+    const hears = () => settings.key !== undefined || !this.#isExhausted(undefined);
+    this.listener = withInfo<Handler>((event) => this.#accept(event), { listener: handler, hears });
   }
 
-  /** Whether an event would be dropped now because work runs. */
-  get isExhausted(): boolean {
-    return this.#concurrency === 'exhaust' && this.#running.size > 0;
+  /** Gives it the registration whose end cancels its work. The removal that `once` makes does not. */
+  attach(handle: Subscription, parts: Parts): void {
+    this.#registration = { handle, parts: new Map(parts) };
+    for (const [type, part] of parts) part.add(() => this.#once?.spent || this.#remove(type));
   }
 
-  /** Takes an event, as a listener does: it returns what is still to be done, and throws what fails at once. */
-  accept(event: BusEvent): Work | undefined {
-    if (this.#concurrency === 'switch') for (const job of this.#running) job.cancel();
-    if (this.isExhausted || this.#removed.has(event.listenerClass)) return undefined;
-
-    const frame = running.top;
-    const job = new Job(event, frame?.event === event ? deliveryOf(frame) : undefined, this.#ended);
-    if (this.#concurrency === 'concat' && this.#running.size > 0) {
-      this.#enqueue(job);
-    } else {
-      this.#running.add(job);
-      job.start(this.#handler);
-    }
-    return job.work.asResult();
+  protected createJob(delivery: Delivery, handler: EffectHandler<BusEvent>): Job {
+    return new Job(delivery, handler);
   }
 
-  /** The registration for `type` is gone. */
-  remove(type: ListenerClass): void {
-    this.#removed.add(type);
-    this.cancel(type);
+  #accept(event: BusEvent): Job | undefined {
+    const { concurrency, key: keyOf, background } = this.#settings;
+    const delivery = this.#engine.requireDeliveryOf(event) ?? this.#createRetry(event);
+    if (!this.#isRegistered(event)) return turnAway(delivery, CANCELLED);
+    const key = keyOf?.(event);
+    if (this.#isExhausted(key)) return turnAway(delivery, DROPPED);
+    // A loop, because a teardown can start another job.
+    while (concurrency === 'switch' && this.#lanes.get(key)?.last.isRunning) this.#lanes.get(key)!.last.cancel();
+    if (!this.#isRegistered(event)) return turnAway(delivery, CANCELLED);
+
+    const waitsFor = concurrency === 'concat' ? this.#lanes.get(key)?.first : undefined;
+    if (waitsFor) this.#checkRoom(delivery);
+    const job = this.#addJob(delivery, key);
+    if (waitsFor) this.#holdBack(job, waitsFor);
+    else job.start();
+    if (job.result) return job.asReturned();
+
+    job.keepContext();
+    if (this.#once) this.#cancelAtEndOfLife(job);
+    if (!background) return job;
+    job.follow((result) => this.#reportLate(delivery, result));
+    return undefined;
   }
 
-  /** Cancels what runs and what waits for `type`. */
-  cancel(type: ListenerClass): void {
-    const jobs = [...this.#running];
-    for (const job of this.#waiting.takeAll()) {
-      if (job.event.listenerClass === type) jobs.push(job);
-      else this.#waiting.push(job);
-    }
-    for (const job of jobs) if (job.event.listenerClass === type) job.cancel();
+  /** A retry runs outside any delivery, so its job gets one of its own, which is over already. */
+  #createRetry(event: BusEvent): Delivery {
+    const delivery = this.#engine.createDelivery(event, callHandler);
+    delivery.end('delivered');
+    delivery.leaveCall();
+    return delivery;
   }
 
-  #enqueue(job: Job): void {
-    if (this.#waiting.size >= this.#maxWaiting) {
-      const limit = `maxPending (${this.#maxWaiting}) for a 'concat' handler`;
-      const advice = "Make the handler faster, use 'merge', or raise maxPending.";
-      throw limitError({ limit, advice }, nameOf(job.event.listenerClass));
-    }
-    this.#waiting.push(job);
+  /** It asks the causes of a removal, which are all known before the first teardown can let a waiting job go. */
+  #isRegistered({ listenerClass }: BusEvent): boolean {
+    if (this.#engine.closed || this.#settings.signal?.aborted) return false;
+    if (!this.#registration) return true;
+    const part = this.#registration.parts.get(listenerClass);
+    return part !== undefined && (this.#once?.spent || !(isRemoved(this.#registration.handle) || isRemoved(part)));
   }
 
-  readonly #ended = (job: Job, failure: Failure | undefined): void => {
-    // The next job has its place before the end of this one sets anything off, so that nothing overtakes it.
-    const next = this.#running.delete(job) && this.#waiting.size > 0 ? this.#waiting.take() : undefined;
-    if (next) this.#running.add(next);
-    job.work.settle(failure);
-    if (!next) return;
-    const start = () => next.start(this.#handler);
-    const { delivery } = next;
-    if (delivery) delivery.engine.whenFree(() => delivery.runLate(start));
-    else this.#engine.whenFree(start);
-  };
+  #isExhausted(key: unknown): boolean {
+    return this.#settings.concurrency === 'exhaust' && this.#lanes.get(key)?.last.isRunning === true;
+  }
+
+  /** In a cycle it refuses the whole cascade, so that there is one report and not one for each branch. */
+  #checkRoom({ event, node }: Delivery): void {
+    const cascade = node?.cascade.cycle && node.cascade;
+    const max = cascade && this.#engine.maxPending === undefined ? MAX_WAITING_IN_CYCLE : this.#maxWaiting;
+    if (this.#jobCount - this.#lanes.size < max) return;
+    const excess = {
+      limit: `maxPending (${max}) for a 'concat' handler`,
+      advice: "Make the handler faster, use 'merge', or raise maxPending.",
+    };
+    throw cascade ? cascade.refuse(event, excess) : limitError(excess, nameOf(event.listenerClass));
+  }
+
+  #addJob(delivery: Delivery, key: unknown): Job {
+    const job = this.createJob(delivery, this.#handler);
+    const lane = this.#lanes.get(key) ?? new Lane(job);
+    this.#lanes.set(key, lane);
+    lane.add(job);
+    this.#jobCount++;
+    delivery.progress?.adopt(job);
+    job.onEnd = (result) => {
+      this.#jobCount--;
+      lane.jobs.delete(job);
+      if (lane.jobs.size === 0) this.#lanes.delete(key);
+      // The next job has its turn before the end of this one sets anything off, so that nothing overtakes it.
+      const next = this.#settings.concurrency === 'concat' && lane.first === job ? lane.advance() : undefined;
+      job.settle(result);
+      next?.delivery.host.whenFree(() => this.#startLate(next));
+    };
+    return job;
+  }
+
+  #holdBack(job: Job, first: Job): void {
+    if (this.#settings.background) return;
+    const { completion, inTurn } = job.delivery.options;
+    if (inTurn) completion!.follow(({ outcome }) => outcome === 'cancelled' && job.isWaiting && job.cancel());
+    watchForDeadlock(first, job, this.#handler);
+  }
+
+  #startLate(job: Job): void {
+    if (job.isWaiting && this.#isRegistered(job.delivery.event)) job.startLate();
+    else job.cancel();
+  }
+
+  /** The work of a `once` handler outlives its registration, so it has to watch for `close` and the signal itself. */
+  #cancelAtEndOfLife(job: Job): void {
+    const cancellation = new Subscription(() => job.cancel());
+    job.follow(() => cancellation.unsubscribe());
+    this.#engine.lifetime.add(cancellation);
+    endOnAbort(cancellation, this.#settings.signal);
+  }
+
+  /** Reports the failure of background work, whose notification is long over. */
+  #reportLate(delivery: Delivery, { outcome, error }: Result): void {
+    if (outcome !== 'failed') return;
+    const report = (): void => {
+      try {
+        fail(delivery, -1, this.listener, error);
+      } catch (abortion) {
+        delivery.abort(abortion);
+      }
+    };
+    delivery.host.whenFree(() => inContext(delivery.context, report));
+  }
+
+  #remove(type: ListenerClass): void {
+    this.#registration!.parts.delete(type);
+    const jobs = [...this.#lanes.values()].flatMap((lane) => [...lane.jobs]);
+    for (const job of jobs) if (job.delivery.event.listenerClass === type) job.cancel();
+  }
+}
+
+/** Tells whoever tracks the delivery why no job was started. */
+function turnAway({ progress }: Delivery, result: Result): undefined {
+  const work = new Completion();
+  work.settle(result);
+  progress?.adopt(work);
 }

@@ -1,3 +1,4 @@
+import type { BusEvent } from '../events/bus-event.js';
 import type { ListenerStore, OptionsOf } from '../stores/listener-store.js';
 
 /** Settings of `on` and `observe`: those of the store's `add`, and `once`. */
@@ -12,10 +13,25 @@ export type ListenOptions<Store extends ListenerStore = ListenerStore> = Exclude
 /** What to do with an event while the work for an earlier one runs, as in RxJS's `…Map` operators. */
 export type Concurrency = 'merge' | 'concat' | 'switch' | 'exhaust';
 
+/** What `on`, `listen` and `respond` take beside `concurrency`. */
+export interface WorkOptions<Event> {
+  /** Applies `concurrency` to each key on its own. Keys are compared as in a `Map`. */
+  readonly key?: ((event: Event) => unknown) | undefined;
+  /** Nothing waits for this work, as suits a poll or an idle timer. It is still cancelled, and its failures reported. */
+  readonly background?: boolean | undefined;
+}
+
 /** Settings of a handler that does work. */
-export type EffectOptions<Store extends ListenerStore = ListenerStore> = ListenOptions<Store> & {
-  /** Subscribes to the Observable that the handler returns, or follows its promise. */
-  readonly concurrency: Concurrency;
+export type EffectOptions<Store extends ListenerStore = ListenerStore, Event = BusEvent> = ListenOptions<Store> &
+  WorkOptions<Event> & {
+    /** Subscribes to the Observable that the handler returns, or follows its promise. */
+    readonly concurrency: Concurrency;
+  };
+
+/** Settings of a handler whose work nothing waits for. Its `concurrency` is `'merge'`. */
+export type BackgroundOptions<Store extends ListenerStore = ListenerStore> = ListenOptions<Store> & {
+  /** Runs the handler's Observable or promise in the background. */
+  readonly background: true;
 };
 
 /** A handler that does work. `signal` aborts when that work is cancelled. */

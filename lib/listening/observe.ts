@@ -1,10 +1,10 @@
 import { noop, Observable } from 'rxjs';
 import type { Engine } from '../delivery/engine.js';
-import { emit } from '../delivery/running.js';
+import { emit } from '../delivery/call-stack.js';
 import type { BusEvent } from '../events/bus-event.js';
 import { isListenerClass, type ListenerClass } from '../events/listener-class.js';
 import { isSelection } from '../events/selection.js';
-import { standIn } from '../events/stand-in.js';
+import { withInfo } from '../events/listener-info.js';
 import { checkOptions, parameterFor, rejectArgument } from '../support/check.js';
 import type { ListenOptions } from './listen-options.js';
 import { typesToHear } from './on.js';
@@ -32,7 +32,7 @@ export function observe(engine: Engine, subject: unknown, second: unknown, third
   }
   checkStore(engine, subject);
   return listenWith(engine, [subject], third, (handler, once) =>
-    standIn(
+    withInfo(
       { __proto__: OTHER_METHODS, [second]: handler },
       { name: NAME, hears: (target) => !once?.spent && (typeof target !== 'string' || target === second) },
     ),
@@ -48,7 +48,7 @@ function listenWith(
   const settings = checkOptions(options as ListenOptions | undefined, types[0]);
   return new Observable((subscriber) => {
     const once = settings.once ? new Once() : undefined;
-    const tell = standIn<Handler>((event) => emit(subscriber, event), { name: NAME });
+    const tell = withInfo<Handler>((event) => emit(subscriber, event), { name: NAME });
     register(engine, types, listenerFor(once?.wrap(tell, 'tell first') ?? tell, once), settings, (handle) => {
       once?.attach(handle);
       handle.add(() => subscriber.complete());

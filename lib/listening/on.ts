@@ -1,13 +1,11 @@
-import { fromEvent, Subscription } from 'rxjs';
 import type { Engine } from '../delivery/engine.js';
-import { follow } from '../delivery/work.js';
 import type { BusEvent } from '../events/bus-event.js';
 import type { ListenerClass } from '../events/listener-class.js';
 import { typesOf } from '../events/selection.js';
-import { standIn } from '../events/stand-in.js';
 import type { ListenerSubscription } from '../stores/listener-store.js';
 import { checkFunction, checkOptions, reject } from '../support/check.js';
 import { Effect } from './effect.js';
+import { readEffectSettings } from './effect-settings.js';
 import type { EffectHandler, EffectOptions } from './listen-options.js';
 import { Once } from './once.js';
 import { checkStore, type Handler, register } from './register.js';
@@ -36,29 +34,11 @@ export function on(
   checkFunction(handler, 'the handler', first);
   const settings = checkOptions(options, first);
   const once = settings.once ? new Once() : undefined;
-  const effect =
-    settings.concurrency === undefined ? undefined : new Effect(engine, handler, settings.concurrency, first);
-
-  let listener = handler as Handler;
-  if (effect) {
-    const accept: Handler = (event) =>
-      once ? acceptLast(engine, effect, event, settings.signal) : effect.accept(event);
-    listener = standIn(accept, { listener: handler, hears: () => !effect.isExhausted });
-  }
+  const doesWork = settings.concurrency !== undefined || settings.key !== undefined || settings.background;
+  const effect = doesWork ? new Effect(engine, handler, readEffectSettings(settings, first), once) : undefined;
+  const listener = effect?.listener ?? (handler as Handler);
   return register(engine, types, once?.wrap(listener, 'remove first') ?? listener, settings, (handle, parts) => {
     once?.attach(handle);
-    if (effect) for (const [type, part] of parts) part.add(() => once?.spent || effect.remove(type));
+    effect?.attach(handle, parts);
   });
-}
-
-/** The work of a `once` handler outlives its registration, so it has to watch for `close` and the signal itself. */
-function acceptLast(engine: Engine, effect: Effect, event: BusEvent, signal: AbortSignal | undefined): unknown {
-  const work = effect.accept(event);
-  if (!work) return undefined;
-  const cancellation = new Subscription(() => effect.cancel(event.listenerClass));
-  if (signal) cancellation.add(fromEvent(signal, 'abort').subscribe(() => cancellation.unsubscribe()));
-  follow(work, () => cancellation.unsubscribe());
-  engine.lifetime.add(cancellation);
-  if (signal?.aborted) cancellation.unsubscribe();
-  return work.asResult();
 }

@@ -1,5 +1,5 @@
 import type { Unsubscribable } from 'rxjs';
-import { standIn } from '../events/stand-in.js';
+import { withInfo } from '../events/listener-info.js';
 import type { Handler } from './register.js';
 
 /** Lets one event through. The flag does that and not the removal: an outer delivery may hold an older snapshot. */
@@ -27,6 +27,6 @@ export class Once {
       this.#handle?.unsubscribe();
       return result;
     };
-    return standIn(runOnce, { listener: handler, hears: () => !this.#spent, forRetry: () => handler });
+    return withInfo(runOnce, { listener: handler, hears: () => !this.#spent, forRetry: () => handler });
   }
 }

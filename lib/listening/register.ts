@@ -1,5 +1,5 @@
+import { within } from '../delivery/context.js';
 import type { Engine } from '../delivery/engine.js';
-import { within } from '../delivery/plugins.js';
 import type { BusEvent } from '../events/bus-event.js';
 import type { ListenerClass } from '../events/listener-class.js';
 import { callHandler } from '../events/payload-event.js';
@@ -10,6 +10,9 @@ import { nameOf } from '../support/text.js';
 
 /** What `on` and `observe` call with each event. */
 export type Handler = (event: BusEvent) => unknown;
+
+/** The registration for each type of a selection. */
+export type Parts = ReadonlyMap<ListenerClass, ListenerSubscription>;
 
 /** Requires a provider whose source is a store. */
 export function checkStore({ source }: Engine, type: ListenerClass): void {
@@ -29,12 +32,12 @@ export function register(
   types: readonly ListenerClass[],
   listener: object,
   options: RegistrationOptions,
-  onAdded: (handle: ListenerSubscription, parts: ReadonlyMap<ListenerClass, ListenerSubscription>) => void,
+  onAdded: (handle: ListenerSubscription, parts: Parts) => void,
 ): ListenerSubscription {
   const replays = types.flatMap((type) => engine.replays.latest(type) ?? []).sort((a, b) => a.order - b.order);
   const parts = new Map<ListenerClass, ListenerSubscription>();
-  const handle = addAll(types, (type) => {
-    const part = engine.closed ? new Handle() : (engine.source as ListenerStore).add(type, listener, options);
+  const handle = addAll(types, options, (type, optionsOfPart) => {
+    const part = engine.closed ? new Handle() : (engine.source as ListenerStore).add(type, listener, optionsOfPart);
     parts.set(type, part);
     return part;
   });
@@ -44,8 +47,8 @@ export function register(
     const { event } = kept;
     // If the event to replay has changed meanwhile, the listener has already had the newer one.
     if (parts.get(event.listenerClass)!.closed || kept !== engine.replays.latest(event.listenerClass)) continue;
-    const called = options.agentFor?.(listener) ?? listener;
-    within(engine.plugins.aroundDispatch, () => engine.prepare(event, callHandler).replayTo(called));
+    const called = options.proxyFor?.(listener) ?? listener;
+    within(engine.hooks.aroundDispatch, () => engine.prepare(event, callHandler).replayTo(called));
   }
   return handle;
 }

@@ -1,4 +1,4 @@
-import type { ProviderOptions } from '../delivery/options.js';
+import type { Interceptors, ProviderOptions } from '../delivery/options.js';
 import type { BusEvent } from '../events/bus-event.js';
 import { CustomEngine } from '../scheduling/custom-engine.js';
 import type { ListenerSource, ListenerStore } from '../stores/listener-store.js';
@@ -12,7 +12,7 @@ export abstract class AbstractEventProvider<
   Source extends ListenerSource = ListenerStore,
 > extends BaseEventProvider<Source> {
   /** Makes a provider for the listeners in `store`. */
-  constructor(store: Source, options?: ProviderOptions) {
+  constructor(store: Source, options?: ProviderOptions<Interceptors>) {
     super(new CustomEngine(store, options, (deliver, event) => this.schedule(deliver, event)));
   }
 

@@ -1,26 +1,34 @@
 import { concatMap, defer, EMPTY, map, Observable, of } from 'rxjs';
+import { Completion } from '../delivery/completion.js';
+import { within } from '../delivery/context.js';
+import type { Delivery } from '../delivery/delivery.js';
 import type { Engine } from '../delivery/engine.js';
-import { within } from '../delivery/plugins.js';
 import type { BusEvent } from '../events/bus-event.js';
-import type { DefaultDispatchable, DispatchOptions } from '../events/dispatcher.js';
+import type { DefaultDispatchable, DispatchOptions, Target } from '../events/dispatcher.js';
+import { startingJob } from '../listening/job.js';
 import { nameOf } from '../support/text.js';
 import { type DispatchArguments, readDispatch } from './dispatch-arguments.js';
+
+/** The record of a dispatch in which each listener waits for the one before. */
+function prepareInTurn(engine: Engine, event: BusEvent, target: Target, options: DispatchOptions): Delivery {
+  const { exceptionCallback } = options;
+  const completion = new Completion();
+  const awaitedBy = startingJob();
+  return engine.prepare(event, target, { exceptionCallback, completion, inTurn: true, awaited: completion, awaitedBy });
+}
 
 /** Makes a dispatch for each subscriber, who gets the event when the listeners are done. */
 export function dispatchObserved(engine: Engine, { event, target, options }: DispatchArguments): Observable<BusEvent> {
   if (!target) return defer(() => (engine.closed ? EMPTY : dispatchChosen(engine, event, options)));
   return new Observable((subscriber) => {
-    const waiter = {
-      done() {
-        subscriber.next(event);
-        subscriber.complete();
-      },
-      failed: (error: unknown) => subscriber.error(error),
-      dropped: () => subscriber.complete(),
-    };
-    const delivery = engine.prepareAwaited(event, target, waiter, options.exceptionCallback);
+    const delivery = prepareInTurn(engine, event, target, options);
     // Added first: a listener may unsubscribe before `submitAwaited` returns.
     subscriber.add(() => delivery.cancel());
+    delivery.options.completion!.follow(({ outcome, error }) => {
+      if (outcome === 'failed') return subscriber.error(error);
+      if (outcome === 'ok') subscriber.next(event);
+      subscriber.complete();
+    });
     engine.submitAwaited(delivery);
   });
 }
@@ -32,7 +40,7 @@ function dispatchChosen(engine: Engine, event: BusEvent, options: DispatchOption
     const step = dispatchObserved(engine, readDispatch(chosen, second, third));
     chain = chain.pipe(concatMap(() => step));
   };
-  within(engine.plugins.aroundDispatch, () =>
+  within(engine.hooks.aroundDispatch, () =>
     (event as BusEvent & DefaultDispatchable).defaultDispatch({ dispatch }, options),
   );
   return chain.pipe(map(() => event));
@@ -47,9 +55,13 @@ const closedError = ({ listenerClass }: BusEvent): Error =>
 export function dispatchPromised(engine: Engine, dispatch: DispatchArguments): Promise<BusEvent> {
   const { event, target, options } = dispatch;
   if (!target) return promiseOf(dispatchObserved(engine, dispatch), engine, event);
-  return new Promise((resolve, failed) => {
-    const waiter = { done: () => resolve(event), failed, dropped: () => failed(closedError(event)) };
-    engine.submitAwaited(engine.prepareAwaited(event, target, waiter, options.exceptionCallback));
+  return new Promise((resolve, reject) => {
+    const delivery = prepareInTurn(engine, event, target, options);
+    delivery.options.completion!.follow(({ outcome, error }) => {
+      if (outcome === 'ok') resolve(event);
+      else reject(outcome === 'failed' ? error : closedError(event));
+    });
+    engine.submitAwaited(delivery);
   });
 }
 

@@ -1,8 +1,8 @@
 import { Observable } from 'rxjs';
+import { within } from '../delivery/context.js';
 import type { Engine } from '../delivery/engine.js';
 import type { FailedEventInvocation } from '../delivery/invocation.js';
-import { within } from '../delivery/plugins.js';
-import { ENGINE } from '../delivery/seam.js';
+import { ENGINE, ownEngine } from '../delivery/engine-of.js';
 import { BusEvent } from '../events/bus-event.js';
 import type {
   Checked,
@@ -17,7 +17,7 @@ import type { EventType } from '../events/event-type.js';
 import { isListenerClass, type ListenerClass } from '../events/listener-class.js';
 import { type EventHandler, PayloadEvent } from '../events/payload-event.js';
 import { type EventSelection, type SelectedEvent, typesOf } from '../events/selection.js';
-import type { EffectHandler, EffectOptions, ListenOptions } from '../listening/listen-options.js';
+import type { BackgroundOptions, EffectHandler, EffectOptions, ListenOptions } from '../listening/listen-options.js';
 import { observe } from '../listening/observe.js';
 import { on } from '../listening/on.js';
 import type { ListenerSource, ListenerStore, ListenerSubscription } from '../stores/listener-store.js';
@@ -41,7 +41,7 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
     Object.defineProperty(this, ENGINE, { value: engine });
     this.events$ = output(engine, engine.events);
     this.failures$ = output(engine, engine.failures);
-    this.busy$ = output(engine, engine.waiting.busy$);
+    this.busy$ = output(engine, engine.activity.busy$);
   }
 
   /** Sends an event that knows its own target. */
@@ -61,9 +61,9 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
   dispatch(event: BusEvent, second?: unknown, third?: DispatchOptions): void {
     // The two common calls need no more checking than this.
     if (second === undefined && third === undefined && event instanceof PayloadEvent) {
-      this[ENGINE].dispatch(event, undefined);
+      ownEngine(this).dispatch(event, undefined);
     } else if (typeof second === 'string' && third === undefined && event instanceof BusEvent) {
-      this[ENGINE].dispatch(event, second);
+      ownEngine(this).dispatch(event, second);
     } else {
       dispatchChecked(this, event, second, third);
     }
@@ -87,7 +87,8 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
     options?: DispatchOptions,
   ): Observable<E>;
   dispatch$(event: BusEvent, second?: unknown, third?: DispatchOptions): Observable<BusEvent> {
-    return output(this[ENGINE], dispatchObserved(this[ENGINE], readDispatch(event, second, third)));
+    const engine = ownEngine(this);
+    return output(engine, dispatchObserved(engine, readDispatch(event, second, third)));
   }
 
   /** `dispatch$` as a promise of the event. It rejects if the provider is or gets closed. */
@@ -105,11 +106,12 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
     options?: DispatchOptions,
   ): Promise<E>;
   dispatchAsync(...args: [BusEvent, unknown?, DispatchOptions?]): Promise<BusEvent> {
+    const engine = ownEngine(this);
     // A subclass or a spy that stands in for `dispatch$` sees these dispatches too.
     if (this.dispatch$ !== BaseEventProvider.prototype.dispatch$) {
-      return promiseOf(this.dispatch$(...(args as [PayloadEvent])), this[ENGINE], args[0]);
+      return promiseOf(this.dispatch$(...(args as [PayloadEvent])), engine, args[0]);
     }
-    return dispatchPromised(this[ENGINE], readDispatch(args[0], args[1], args[2]));
+    return dispatchPromised(engine, readDispatch(args[0], args[1], args[2]));
   }
 
   /** Registers a handler that does work: the Observable that it returns is subscribed to, or its promise followed. */
@@ -117,7 +119,7 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
     this: { listeners(): Store },
     selection: Selection,
     handler: NoInfer<EffectHandler<SelectedEvent<Selection>>>,
-    options: NoInfer<EffectOptions<Store>>,
+    options: NoInfer<EffectOptions<Store, SelectedEvent<Selection>> | BackgroundOptions<Store>>,
   ): ListenerSubscription;
   /** Registers a function for an event type, a group, or a list of either. */
   on<Selection extends EventSelection, Store extends ListenerStore = ListenerStore>(
@@ -133,8 +135,8 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
     handler: NoInfer<EventHandler<T>>,
     options?: NoInfer<ListenOptions<Store>>,
   ): ListenerSubscription;
-  on(selection: unknown, handler: EffectHandler<never>, options?: Partial<EffectOptions>): ListenerSubscription {
-    return on(this[ENGINE], selection, handler as EffectHandler<BusEvent>, options);
+  on(selection: unknown, handler: EffectHandler<never>, options?: object): ListenerSubscription {
+    return on(ownEngine(this), selection, handler as EffectHandler<BusEvent>, options);
   }
 
   /** The events of a selection. Each subscription is a listener in the store, and completes when the store drops it. */
@@ -157,7 +159,7 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
     options?: NoInfer<ListenOptions<Store>>,
   ): Observable<EventOf<L, Name> extends BusEvent ? EventOf<L, Name> : BusEvent<unknown, L>>;
   observe(subject: unknown, second?: unknown, third?: unknown): Observable<unknown> {
-    return observe(this[ENGINE], subject, second, third);
+    return observe(ownEngine(this), subject, second, third);
   }
 
   /** How many registrations a listener class has, or the types of a selection have together. */
@@ -165,12 +167,12 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
     const classes = isListenerClass(subject)
       ? [subject]
       : typesOf(subject, 'the argument of listenerCount', (name) => `Count ${name} on its own.`);
-    return classes.reduce((count, each) => count + this[ENGINE].reader['~list'](each).length, 0);
+    return classes.reduce((count, each) => count + ownEngine(this).reader['~list'](each).length, 0);
   }
 
   /** The store that this provider reads. */
   listeners(): Source {
-    return this[ENGINE].source as Source;
+    return ownEngine(this).source as Source;
   }
 
   /** Sets the callback for events dispatched from now on. `null` restores the default. */
@@ -178,27 +180,28 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
     if (callback !== null && !isFunction(callback)) {
       rejectArgument('callback', 'a function, or null for the default', callback);
     }
-    this[ENGINE].callback = callback ?? undefined;
+    ownEngine(this).callback = callback ?? undefined;
   }
 
   /** Resolves when no event is queued and no listener's promise is pending, or on `close`. */
   whenIdle(): Promise<void> {
-    return this[ENGINE].waiting.whenIdle();
+    return ownEngine(this).activity.whenIdle();
   }
 
   /** True only if both the provider and its store keep registration order. */
   isSequential(): boolean {
-    return this[ENGINE].source.isSequential();
+    return ownEngine(this).source.isSequential();
   }
 
   /** False once the provider is closed. */
   canDispatch(): boolean {
-    return !this[ENGINE].closed;
+    return !ownEngine(this).closed;
   }
 
   /** Drops queued events, cancels timers, completes the streams and closes the store. Only the first call counts. */
   close(): void {
-    if (!this[ENGINE].closed) this[ENGINE].close();
+    const engine = ownEngine(this);
+    if (!engine.closed) engine.close();
   }
 
   /** The same as `close`, for `using`. */
@@ -217,19 +220,19 @@ function dispatchChecked(
   provider: BaseEventProvider<ListenerSource>,
   ...args: [BusEvent, unknown, DispatchOptions | undefined]
 ): void {
-  const engine = provider[ENGINE];
+  const engine = ownEngine(provider);
   const { event, target, options } = readDispatch(...args);
   if (engine.closed) return;
-  within(engine.plugins.aroundDispatch, () => {
-    if (target) engine.submit(engine.prepare(event, target, { override: options.exceptionCallback }));
+  within(engine.hooks.aroundDispatch, () => {
+    if (target) engine.submit(engine.prepare(event, target, { exceptionCallback: options.exceptionCallback }));
     else (event as BusEvent & DefaultDispatchable).defaultDispatch(provider, options);
   });
 }
 
-/** A stream for users: it is no `Subject`, and its subscribers are called as the plugins want. */
+/** A stream for users: it is no `Subject`, and its subscribers are called as the hooks want. */
 function output<T>(engine: Engine, stream: Observable<T>): Observable<T> {
   return new Observable((subscriber) => {
-    const { aroundSubscriber } = engine.plugins;
+    const { aroundSubscriber } = engine.hooks;
     if (!aroundSubscriber) return stream.subscribe(subscriber);
     return stream.subscribe({
       next: (value) => aroundSubscriber(() => subscriber.next(value)),

@@ -12,7 +12,7 @@ export interface DispatchArguments {
   readonly options: DispatchOptions;
 }
 
-/** Checks the arguments of `dispatch`, `dispatch$` or `dispatchAsync`. */
+/** Checks the arguments of a dispatch of any kind. */
 export function readDispatch(event: BusEvent, second: unknown, third: DispatchOptions | undefined): DispatchArguments {
   if (!event?.['~begin']) {
     const advice = isEventType(event)
@@ -31,4 +31,15 @@ export function readDispatch(event: BusEvent, second: unknown, third: DispatchOp
     checkFunction(options.exceptionCallback, 'exceptionCallback', listenerClass);
   // A payload event's choice is known, which saves asking it.
   return { event, target: target ?? (event instanceof PayloadEvent ? callHandler : undefined), options };
+}
+
+/** Calls `each` with the dispatch or, if the event chooses its targets, with every dispatch that it makes. */
+export function forEachTarget(
+  { event, target, options }: DispatchArguments,
+  each: (event: BusEvent, target: Target, options: DispatchOptions) => void,
+): void {
+  if (target) return each(event, target, options);
+  const dispatch = (chosen: BusEvent, second?: unknown, third?: DispatchOptions): void =>
+    forEachTarget(readDispatch(chosen, second, third), each);
+  (event as BusEvent & DefaultDispatchable).defaultDispatch({ dispatch }, options);
 }

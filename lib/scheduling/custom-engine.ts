@@ -1,7 +1,8 @@
-import { type Delivery, loop } from '../delivery/delivery.js';
-import type { Excess } from '../delivery/dispatch-limit-error.js';
-import { Engine } from '../delivery/engine.js';
-import { maxDepthOf, type ProviderOptions } from '../delivery/options.js';
+import type { Delivery } from '../delivery/delivery.js';
+import type { Excess } from '../cascades/dispatch-limit-error.js';
+import { Engine, type EngineOptions } from '../delivery/engine.js';
+import { loop } from '../delivery/notifier.js';
+import { maxDepthOf } from '../delivery/options.js';
 import type { BusEvent } from '../events/bus-event.js';
 import type { ListenerSource } from '../stores/listener-store.js';
 import { Admission } from './admission.js';
@@ -11,6 +12,7 @@ type Schedule = (deliver: () => void, event: BusEvent) => void;
 /** Leaves the timing to a user's provider. That may deliver at once or later, so the limits of both kinds apply. */
 export class CustomEngine extends Engine {
   readonly nests = false;
+  readonly maxCascadeSize: number;
   readonly #admission: Admission;
   readonly #maxDepth: number;
   readonly #schedule: Schedule;
@@ -18,9 +20,10 @@ export class CustomEngine extends Engine {
   #held = 0;
   #depth = 0;
 
-  constructor(source: ListenerSource, options: ProviderOptions | undefined, schedule: Schedule) {
+  constructor(source: ListenerSource, options: EngineOptions, schedule: Schedule) {
     super(source, options);
     this.#admission = new Admission(options);
+    this.maxCascadeSize = this.#admission.maxCascadeSize;
     this.#maxDepth = maxDepthOf(options);
     this.#schedule = schedule;
   }
@@ -31,7 +34,7 @@ export class CustomEngine extends Engine {
 
   protected admit(delivery: Delivery): 'accepted' | Excess {
     const excess =
-      (this.#depth > 0 ? delivery.lineage.cascade.excessOfDepth(this.#depth, this.#maxDepth) : undefined) ??
+      (this.#depth > 0 ? delivery.requireNode().cascade.excessOfDepth(this.#depth, this.#maxDepth) : undefined) ??
       this.#admission.admit(delivery, this.#held);
     if (excess) return excess;
 
@@ -47,7 +50,7 @@ export class CustomEngine extends Engine {
       this.#schedule(() => void (release() && this.#deliver(delivery)), delivery.event);
     } catch (error) {
       if (release()) delivery.end('refused');
-      this.waiting.announce();
+      this.activity.announce();
       throw error;
     }
     return 'accepted';
@@ -61,6 +64,6 @@ export class CustomEngine extends Engine {
     } finally {
       this.#depth--;
     }
-    this.waiting.announce();
+    this.activity.announce();
   }
 }

@@ -1,48 +1,53 @@
 import type { SchedulerLike } from 'rxjs';
-import type { Delivery, Teller } from '../delivery/delivery.js';
-import type { Excess } from '../delivery/dispatch-limit-error.js';
-import { Engine } from '../delivery/engine.js';
-import type { ProviderOptions } from '../delivery/options.js';
+import { frameOf } from '../delivery/call-stack.js';
+import type { Delivery } from '../delivery/delivery.js';
+import { type Notifier, notifyNext } from '../delivery/notifier.js';
+import type { Excess } from '../cascades/dispatch-limit-error.js';
+import { Engine, type EngineOptions } from '../delivery/engine.js';
 import type { ListenerSource } from '../stores/listener-store.js';
 import { Queue } from '../support/queue.js';
 import { Admission } from './admission.js';
-import { checkScheduler, Task } from './task.js';
+import { checkScheduler, ScheduledAction } from './scheduled-action.js';
 
 /** RxJS's schedulers slow down with the length of their queues, so a large backlog is fed to them in waves. */
-const MAX_TASKS = 1024;
+const MAX_ACTIONS = 1024;
 
-/** Tells the next listener and no more, whatever `handled` says. */
-const oneListener: Teller = {
+/** Notifies the next listener and no more, whatever `handled` says. */
+const oneListener: Notifier = {
   takesTurns: true,
-  tell(delivery) {
-    if (delivery.untold > 0) delivery.tellNext();
+  run(cursor) {
+    if (cursor.remaining > 0) notifyNext(cursor);
   },
 };
 
-/** Tasks are interchangeable: each tells the next listener in line, so one that is cancelled upsets no order. */
+/** Actions are interchangeable: each notifies the next listener in line, so one that is cancelled upsets no order. */
 export class ParallelEngine extends Engine {
   readonly nests = false;
+  readonly maxCascadeSize: number;
   readonly #backlog = new Queue<Delivery>();
-  #tasks = new Set<Task>();
+  #actions = new Set<ScheduledAction>();
   readonly #scheduler: SchedulerLike;
   readonly #admission: Admission;
   /** The delivery that has begun and has listeners left. */
   #begun: Delivery | undefined;
   #onTurn = false;
-  /** How many tasks are still to be added. */
+  /** How many actions are still to be added. */
   #wanted = 0;
 
-  constructor(source: ListenerSource, scheduler: SchedulerLike, options: ProviderOptions | undefined) {
+  constructor(source: ListenerSource, scheduler: SchedulerLike, options: EngineOptions) {
     super(source, options);
     this.#scheduler = checkScheduler(scheduler);
     this.#admission = new Admission(options, scheduler);
+    this.maxCascadeSize = this.#admission.maxCascadeSize;
   }
 
   override close(): void {
+    const begun = this.#begun;
     this.#backlog.clear();
-    this.#begun?.end('cancelled');
     this.#begun = undefined;
-    this.#matchTasksToWork();
+    this.#matchActionsToWork();
+    // `close` itself sees to one that is awaited in turn.
+    if (begun && !begun.options.inTurn) this.onClose.add(() => begun.interrupt());
     super.close();
   }
 
@@ -54,11 +59,11 @@ export class ParallelEngine extends Engine {
     const excess = this.#admission.admit(delivery, this.#backlog.size);
     if (excess) return excess;
     this.#backlog.push(delivery);
-    this.#addTasks(this.#expectedListeners(delivery) || 1);
+    this.#addActions(this.#expectedListeners(delivery) || 1);
     return 'accepted';
   }
 
-  /** Only a guess, so that an event's tasks share a turn. The snapshot that counts is taken by the first of them. */
+  /** Only a guess, so that an event's actions share a turn. The snapshot that counts is taken by the first of them. */
   #expectedListeners({ event }: Delivery): number {
     try {
       return this.reader['~list'](event.listenerClass).length;
@@ -68,28 +73,28 @@ export class ParallelEngine extends Engine {
     }
   }
 
-  /** How many tasks are needed at least. */
+  /** How many actions are needed at least. */
   #stepsLeft(): number {
-    return this.#backlog.size + (this.#begun ? Math.max(1, this.#begun.untold) : 0);
+    return this.#backlog.size + (this.#begun ? Math.max(1, this.#begun.remaining) : 0);
   }
 
-  #addTasks(count: number): void {
-    // A scheduler may run a task at once. The outermost call then does the adding, so that the stack stays flat.
+  #addActions(count: number): void {
+    // A scheduler may run a action at once. The outermost call then does the adding, so that the stack stays flat.
     const adding = this.#wanted > 0;
     this.#wanted += count;
     if (adding) return;
     try {
-      for (; this.#wanted > 0 && this.#tasks.size < MAX_TASKS && this.hasBacklog(); this.#wanted--) {
-        const task: Task = new Task(this.#scheduler, () => {
-          this.#tasks.delete(task);
+      for (; this.#wanted > 0 && this.#actions.size < MAX_ACTIONS && this.hasBacklog(); this.#wanted--) {
+        const action: ScheduledAction = new ScheduledAction(this.#scheduler, () => {
+          this.#actions.delete(action);
           this.#takeTurn();
         });
-        this.#tasks.add(task);
-        task.request();
+        this.#actions.add(action);
+        action.request();
       }
     } catch (stackOverflow) {
-      // The last task may never run, and while it is counted nobody would make up for it.
-      this.#tasks = new Set();
+      // The last action may never run, and while it is counted nobody would make up for it.
+      this.#actions = new Set();
       throw stackOverflow;
     } finally {
       this.#wanted = 0;
@@ -99,27 +104,27 @@ export class ParallelEngine extends Engine {
   #takeTurn(): void {
     if (this.#onTurn || !this.hasBacklog()) return;
     // A replay runs a listener out of turn.
-    if (this.current()) return this.whenFree(() => this.#matchTasksToWork());
+    if (frameOf(this)) return this.whenFree(() => this.#matchActionsToWork());
     this.#onTurn = true;
     try {
       const delivery = this.#begun ?? this.#backlog.take();
       this.#begun = delivery;
       delivery.advance(oneListener);
-      if (delivery.untold === 0) this.#begun = undefined;
+      if (delivery.remaining === 0) this.#begun = undefined;
     } finally {
       this.#onTurn = false;
     }
-    this.waiting.announce();
-    this.#matchTasksToWork();
+    this.activity.announce();
+    this.#matchActionsToWork();
   }
 
-  /** Cancels tasks that have nothing left to do, or adds some if work is left without any. */
-  #matchTasksToWork(): void {
+  /** Cancels actions that have nothing left to do, or adds some if work is left without any. */
+  #matchActionsToWork(): void {
     if (!this.hasBacklog()) {
-      for (const task of this.#tasks) task.cancel();
-      this.#tasks.clear();
-    } else if (this.#tasks.size === 0) {
-      this.#addTasks(this.#stepsLeft());
+      for (const action of this.#actions) action.cancel();
+      this.#actions.clear();
+    } else if (this.#actions.size === 0) {
+      this.#addActions(this.#stepsLeft());
     }
   }
 }

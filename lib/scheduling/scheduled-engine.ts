@@ -1,34 +1,37 @@
 import type { SchedulerLike } from 'rxjs';
+import { frameOf } from '../delivery/call-stack.js';
+import { type Context, EMPTY_CONTEXT } from '../delivery/context.js';
 import type { Delivery } from '../delivery/delivery.js';
-import type { Excess } from '../delivery/dispatch-limit-error.js';
-import { Engine } from '../delivery/engine.js';
-import type { ProviderOptions } from '../delivery/options.js';
+import type { Excess } from '../cascades/dispatch-limit-error.js';
+import { Engine, type EngineOptions } from '../delivery/engine.js';
 import { Pipeline } from '../delivery/pipeline.js';
 import type { ListenerSource } from '../stores/listener-store.js';
 import { Queue } from '../support/queue.js';
 import { Admission } from './admission.js';
-import { checkScheduler, Task } from './task.js';
+import { checkScheduler, ScheduledAction } from './scheduled-action.js';
 
-/** Keeps events in a backlog, and flushes that through the pipeline in one task. Deliveries never nest. */
+/** Keeps events in a backlog, and flushes that through the pipeline in one action. Deliveries never nest. */
 export class ScheduledEngine extends Engine {
   readonly nests = false;
+  readonly maxCascadeSize: number;
   readonly #backlog = new Queue<Delivery>();
   readonly #pipeline = new Pipeline();
   readonly #admission: Admission;
-  readonly #task: Task;
+  readonly #action: ScheduledAction;
   #flushing = false;
-  /** The scheduler has run the task inside a flush, as one does that runs work at once. */
+  /** The scheduler has run the action inside a flush, as one does that runs work at once. */
   #flushAgain = false;
 
-  constructor(source: ListenerSource, scheduler: SchedulerLike, options: ProviderOptions | undefined) {
+  constructor(source: ListenerSource, scheduler: SchedulerLike, options: EngineOptions) {
     super(source, options);
     this.#admission = new Admission(options, checkScheduler(scheduler));
-    this.#task = new Task(scheduler, () => this.#flush());
+    this.maxCascadeSize = this.#admission.maxCascadeSize;
+    this.#action = new ScheduledAction(scheduler, () => this.#flush());
   }
 
   override close(): void {
     this.#backlog.clear();
-    this.#task.cancel();
+    this.#action.cancel();
     super.close();
   }
 
@@ -40,7 +43,7 @@ export class ScheduledEngine extends Engine {
     const excess = this.#admission.admit(delivery, this.#backlog.size);
     if (excess) return excess;
     this.#backlog.push(delivery);
-    this.#task.request();
+    this.#action.request();
     return 'accepted';
   }
 
@@ -48,23 +51,34 @@ export class ScheduledEngine extends Engine {
     this.#flushAgain = true;
     if (this.#flushing) return;
     // A replay, or the rest of an awaited delivery, runs listeners out of turn.
-    if (this.current()) return this.#flushWhenFree();
+    if (frameOf(this)) return this.#flushWhenFree();
     this.#flushing = true;
     try {
       while (this.#flushAgain) {
         this.#flushAgain = false;
-        // Only the events that wait now: those that they cause belong to the next action.
-        for (let left = this.#backlog.size; left > 0 && !this.closed; left--) {
-          this.#backlog.take().advance(this.#pipeline);
-        }
+        const context = this.#backlog.peek()?.context;
+        // Events that keep no context all run in the empty one, which is then entered once for the burst.
+        if (context !== undefined && context === EMPTY_CONTEXT) this.#deliverBurstIn(context);
+        else this.#deliverBurst();
       }
     } finally {
       this.#flushing = false;
     }
-    this.waiting.announce();
+    this.activity.announce();
+  }
+
+  /** Only the events that wait now: those that they cause belong to the next action. */
+  #deliverBurst(entered?: Context): void {
+    for (let left = this.#backlog.size; left > 0 && !this.closed; left--) {
+      this.#backlog.take().advance(this.#pipeline, entered);
+    }
+  }
+
+  #deliverBurstIn(context: Context): void {
+    context.runInAsyncScope(() => this.#deliverBurst(context));
   }
 
   #flushWhenFree(): void {
-    this.whenFree(() => this.#task.request());
+    this.whenFree(() => this.#action.request());
   }
 }

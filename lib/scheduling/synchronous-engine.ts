@@ -1,53 +1,70 @@
-import { type Delivery, loop } from '../delivery/delivery.js';
-import type { Excess } from '../delivery/dispatch-limit-error.js';
-import { Engine } from '../delivery/engine.js';
+import { PROBE_FROM_DEPTH } from '../cascades/cascade.js';
+import type { Excess } from '../cascades/dispatch-limit-error.js';
+import { enter, type Frame, running } from '../delivery/call-stack.js';
+import type { Delivery } from '../delivery/delivery.js';
+import { Engine, type EngineOptions, requireDelivery } from '../delivery/engine.js';
 import { call } from '../delivery/invocation.js';
-import { maxDepthOf, type ProviderOptions } from '../delivery/options.js';
-import { deliveryOf, enter, type Frame, running } from '../delivery/running.js';
+import { loop } from '../delivery/notifier.js';
+import { maxDepthOf } from '../delivery/options.js';
 import type { BusEvent } from '../events/bus-event.js';
 import { callHandler } from '../events/payload-event.js';
 import type { SequentialEvent } from '../events/sequential-event.js';
 import type { ListenerSource } from '../stores/listener-store.js';
 import { isObject } from '../support/check.js';
+import { hasStackRoom, isStackOverflow } from '../support/stack.js';
+
+/** How many dispatches one nested dispatch may set off before a deep one looks at the stack, as a runaway's must. */
+const MAX_UNPROBED = 32;
 
 /** Delivers each event inside its dispatch. */
 export class SynchronousEngine extends Engine {
   readonly nests = true;
+  readonly maxCascadeSize = undefined;
   readonly #maxDepth: number;
+  #unprobed = 0;
 
-  constructor(source: ListenerSource, options: ProviderOptions | undefined) {
+  constructor(source: ListenerSource, options: EngineOptions) {
     super(source, options);
     this.#maxDepth = maxDepthOf(options);
   }
 
   /**
-   * The short cut, which saves half the time. It serves an outside dispatch for as long as nothing happens but plain
-   * calls. At a failure, a promise, a nested dispatch or anything else that needs a `Delivery`, it hands over to one.
+   * The fast path, which saves half the time. It serves a dispatch, and those nested in it, for as long as nothing
+   * happens but plain calls. At a failure, a promise or anything else that needs a `Delivery`, it hands over to one.
    */
   protected override send(event: BusEvent, method: string | undefined): void {
     const { listenerClass } = event;
-    if (running.top !== undefined || !this.isPlain || listenerClass.replay === true) return super.send(event, method);
+    const outer = running.top;
+    if (!this.isPlain || listenerClass.replay === true || (outer !== undefined && !this.#admitFast(outer))) {
+      return super.send(event, method);
+    }
 
-    event['~begin'](this.origin, undefined);
+    event['~begin'](this.origin, outer?.event);
     const listeners = this.reader['~list'](listenerClass);
     const target = method ?? callHandler;
-    const frame: Frame = { engine: this, event, target, outer: undefined, delivery: undefined, inSubscriber: false };
-    let told = 0;
+    const depth = outer === undefined ? 0 : outer.depth + 1;
+    const frame: Frame = { engine: this, event, target, outer, delivery: undefined, depth, inSubscriber: false };
+    let notified = 0;
     let result: unknown;
     enter(frame);
     try {
-      while (told < listeners.length && !event.handled) {
-        const listener = listeners[told++]!;
+      while (notified < listeners.length && !event.handled) {
+        const listener = listeners[notified++]!;
         result = method === undefined ? callHandler(listener, event) : call(listener, event, method);
         if (isObject(result) || frame.delivery !== undefined) break;
       }
     } catch (error) {
-      running.top = undefined;
-      return handOver(frame, listeners, told, throwing(error));
+      running.top = outer;
+      return handOverFailure(frame, listeners, notified, error);
     }
-    running.top = undefined;
-    if (isObject(result) || frame.delivery !== undefined || this.events.observed) {
-      handOver(frame, listeners, told, returning(result));
+    running.top = outer;
+    if (
+      isObject(result) ||
+      frame.delivery !== undefined ||
+      this.events.observed ||
+      this.links?.carries(listenerClass)
+    ) {
+      handOver(frame, listeners, notified, result);
     }
   }
 
@@ -56,27 +73,39 @@ export class SynchronousEngine extends Engine {
   }
 
   protected admit(delivery: Delivery): 'accepted' | 'suppressed' | Excess {
-    const { event, target, nesting, particulars } = delivery;
-    if (nesting && !particulars?.passedOn) {
-      const causes: Partial<SequentialEvent>[] = nesting.causes();
-      if (causes.some((cause) => cause['~suppress']?.(event, target, particulars?.override))) return 'suppressed';
-      const { cascade } = nesting;
-      const excess = cascade.excessOf(Infinity) ?? cascade.excessOfDepth(causes.length, this.#maxDepth);
+    const { event, target, node, options } = delivery;
+    if (node && !options.arrivedBy) {
+      const causes: Partial<SequentialEvent>[] = node.causes();
+      if (causes.some((cause) => cause['~suppress']?.(event, target, options.exceptionCallback))) return 'suppressed';
+      const excess = node.excess(undefined) ?? node.cascade.excessOfDepth(causes.length, this.#maxDepth);
       if (excess) return excess;
+      node.count(undefined);
     }
     delivery.advance(loop);
     return 'accepted';
   }
+
+  /** Counts a nested dispatch, and returns whether `admit` would have nothing to say against it. */
+  #admitFast(outer: Frame): boolean {
+    const { engine, event, delivery, depth, inSubscriber } = outer;
+    if (engine !== this || delivery !== undefined || depth >= this.#maxDepth) return false;
+    if ((event as Partial<SequentialEvent>)['~suppress'] !== undefined) return false;
+    this.#unprobed = depth === 0 ? 1 : this.#unprobed + 1;
+    // An overflow in a listener comes back to us and is explained. RxJS keeps one in a subscriber to itself.
+    return depth + 1 < PROBE_FROM_DEPTH || (this.#unprobed <= MAX_UNPROBED && !inSubscriber);
+  }
 }
 
-// Made out here: a closure inside `send` would make V8 allocate a context on each call.
-const returning = (result: unknown) => (): unknown => result;
-const throwing = (error: unknown) => (): never => {
-  throw error;
-};
+// These are out here because a closure inside `send` would make V8 allocate a context on each call.
 
-function handOver(frame: Frame, listeners: readonly object[], told: number, lastResult: () => unknown): void {
-  const delivery = deliveryOf(frame);
-  delivery.takeOver(listeners, told, lastResult);
-  delivery.leaveCall();
+function handOver(frame: Frame, listeners: readonly object[], notified: number, result: unknown): void {
+  requireDelivery(frame).takeOver(listeners, notified, () => result);
+}
+
+function handOverFailure(frame: Frame, listeners: readonly object[], notified: number, error: unknown): void {
+  // A report needs room, so an overflow goes out to the first dispatch that has some.
+  if (frame.outer !== undefined && isStackOverflow(error) && !hasStackRoom()) throw error;
+  requireDelivery(frame).takeOver(listeners, notified, () => {
+    throw error;
+  });
 }

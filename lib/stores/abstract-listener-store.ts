@@ -1,13 +1,13 @@
-import { from, fromEvent, type Observable } from 'rxjs';
+import { from, type Observable } from 'rxjs';
 import { checkListenerClass, isListenerClass, type ListenerClass } from '../events/listener-class.js';
-import { unwrap } from '../events/stand-in.js';
+import { unwrap } from '../events/listener-info.js';
 import { parameterFor, reject, rejectArgument } from '../support/check.js';
 import { Warning } from '../support/log.js';
 import { runAll } from '../support/run-all.js';
 import { nameOf } from '../support/text.js';
-import { checkAdd } from './add-arguments.js';
+import { checkAdd, checkAttached } from './store-arguments.js';
 import { Changes, shown } from './changes.js';
-import { Handle } from './handle.js';
+import { endOnAbort, Handle } from './handle.js';
 import type {
   Listener,
   ListenerStore,
@@ -18,7 +18,7 @@ import type {
 } from './listener-store.js';
 import type { Declared } from './listens-to.js';
 import type { Registration, RegistrationStorage } from './registration.js';
-import { type Entry, type Ordering, Roster } from './roster.js';
+import { type Entry, type Ordering, RegistrationList } from './registration-list.js';
 import { SynchronizedView } from './synchronized-listener-store.js';
 
 const NOBODY: readonly object[] = [];
@@ -31,9 +31,9 @@ export type AddWatcher = (listenerClass: ListenerClass, size: number, handle: Li
  * One that takes priorities extends `AbstractListenerStore<PriorityOptions | number>` and overrides `priorityOf`.
  */
 export abstract class AbstractListenerStore<Options = RegistrationOptions> implements ListenerStore<Options> {
-  readonly #rosters = new Map<ListenerClass, Roster>();
-  /** Rosters by the `slot` of their class. It saves most dispatches the hash look-up, a sixth of their time. */
-  readonly #recent: Roster[] = [];
+  readonly #lists = new Map<ListenerClass, RegistrationList>();
+  /** Lists by the `slot` of their class. It saves most dispatches the hash look-up, a sixth of their time. */
+  readonly #recent: RegistrationList[] = [];
   readonly #changes = new Changes();
   readonly #addWatchers = new Set<AddWatcher>();
   readonly #addedToTag = new Warning();
@@ -62,10 +62,12 @@ export abstract class AbstractListenerStore<Options = RegistrationOptions> imple
   }
 
   get<L extends object>(listenerClass: ListenerClass<L>): Observable<L> {
+    checkAttached(this);
     return from(shown(this['~list'](checkListenerClass(listenerClass))) as L[]);
   }
 
   snapshots<L extends object>(listenerClass: ListenerClass<L>): Observable<readonly L[]> {
+    checkAttached(this);
     checkListenerClass(listenerClass);
     return this.#changes.snapshots(listenerClass, () => this['~list'](listenerClass)) as Observable<readonly L[]>;
   }
@@ -77,6 +79,7 @@ export abstract class AbstractListenerStore<Options = RegistrationOptions> imple
     options?: Options,
   ): ListenerSubscription;
   add(first: object, second?: unknown, third?: unknown): ListenerSubscription {
+    checkAttached(this);
     if (isListenerClass(first)) return this.#register(first, second as object, third);
     return (
       (first as Declared | undefined)?.['~add']?.(this, second as never) ??
@@ -94,8 +97,9 @@ export abstract class AbstractListenerStore<Options = RegistrationOptions> imple
     listener: NoInfer<L> | null | undefined,
   ): void;
   remove(...args: unknown[]): void {
+    checkAttached(this);
     const listener = args.pop() as object;
-    const entries = this.#select(args).flatMap((roster) => roster.earliestOf(listener) ?? []);
+    const entries = this.#select(args).flatMap((list) => list.earliestOf(listener) ?? []);
     if (args.length === 0 && entries.length === 0 && isListenerClass(listener)) {
       const name = nameOf(listener);
       this.#removedNobody.once(listener, `remove(${name}) removes nothing. Name a listener, or use clearAll(${name}).`);
@@ -105,16 +109,19 @@ export abstract class AbstractListenerStore<Options = RegistrationOptions> imple
 
   clearAll(listenerClass?: ListenerClass | null): void;
   clearAll(...args: unknown[]): void {
-    const entries = this.#select(args).flatMap((roster) => roster.entries());
+    checkAttached(this);
+    const entries = this.#select(args).flatMap((list) => list.entries());
     this.#drop(entries, 'with hooks');
   }
 
   close(): void {
+    checkAttached(this);
     runAll([() => this.clearAll(), () => this.#changes.complete()]);
   }
 
   /** The store's one synchronized view. A subclass with public members of its own overrides this to offer them. */
   synchronizedView(): this & Transactional {
+    checkAttached(this);
     this.#view ??= new SynchronizedView(this);
     return this.#view as this & Transactional;
   }
@@ -126,14 +133,19 @@ export abstract class AbstractListenerStore<Options = RegistrationOptions> imple
 
   /** @internal The cached list, which saves a provider a subscription for each event. Nobody edits it. */
   '~list'(listenerClass: ListenerClass): readonly object[] {
-    const roster = this.#recent[listenerClass.slot];
-    if (roster !== undefined && roster.listenerClass === listenerClass && roster.list !== undefined) return roster.list;
+    const list = this.#recent[listenerClass.slot];
+    if (list !== undefined && list.listenerClass === listenerClass && list.snapshot !== undefined) return list.snapshot;
     return this.#lookUp(listenerClass);
   }
 
   /** @internal Where `order` would put a new registration, unless a subclass has an order of its own. */
   protected '~placing'(): Ordering['place'] {
     return this.order === AbstractListenerStore.prototype.order ? (ordered) => ordered.length : undefined;
+  }
+
+  /** @internal The classes that have listeners. */
+  '~heardClasses'(): Iterable<ListenerClass> {
+    return this.#lists.keys();
   }
 
   /** @internal Tells `watcher` of each registration, until the returned function is called. */
@@ -143,22 +155,22 @@ export abstract class AbstractListenerStore<Options = RegistrationOptions> imple
   }
 
   #lookUp(listenerClass: ListenerClass): readonly object[] {
-    const roster = this.#rosters.get(listenerClass);
-    if (!roster) return NOBODY;
-    this.#recent[listenerClass.slot] = roster;
-    return roster.read();
+    const list = this.#lists.get(listenerClass);
+    if (!list) return NOBODY;
+    this.#recent[listenerClass.slot] = list;
+    return list.read();
   }
 
-  #createRoster(listenerClass: ListenerClass): Roster {
+  #createList(listenerClass: ListenerClass): RegistrationList {
     const storesInOrder = this.createStorage === AbstractListenerStore.prototype.createStorage;
-    return new Roster(listenerClass, this.createStorage(), {
+    return new RegistrationList(listenerClass, this.createStorage(), {
       sort: (registrations) => this.order(registrations),
       place: storesInOrder ? this['~placing']() : undefined,
     });
   }
 
   #register(listenerClass: ListenerClass, listener: object, options: unknown): ListenerSubscription {
-    const { signal, priority: requested, agentFor } = checkAdd(listenerClass, listener, options);
+    const { signal, priority: requested, proxyFor } = checkAdd(listenerClass, listener, options);
     const priority = this.priorityOf(requested, listenerClass);
     if (listenerClass.parents) {
       this.#addedToTag.once(
@@ -169,46 +181,46 @@ export abstract class AbstractListenerStore<Options = RegistrationOptions> imple
     }
     if (signal?.aborted) return new Handle();
 
-    const roster = this.#rosters.get(listenerClass) ?? this.#createRoster(listenerClass);
+    const list = this.#lists.get(listenerClass) ?? this.#createList(listenerClass);
     const handle = new Handle(() => this.#drop([entry], 'with hooks'));
-    const entry: Entry = { listener, priority, called: agentFor?.(listener) ?? listener, roster, handle };
-    roster.add(entry);
-    this.#rosters.set(listenerClass, roster);
+    const entry: Entry = { listener, priority, called: proxyFor?.(listener) ?? listener, list, handle };
+    list.add(entry);
+    this.#lists.set(listenerClass, list);
     try {
-      if (signal) handle.add(fromEvent(signal, 'abort').subscribe(() => handle.unsubscribe()));
+      endOnAbort(handle, signal);
       this.#callHook(entry, 'onRegister');
     } catch (error) {
       runAll([() => this.#drop(handle.closed ? [] : [entry], 'without hooks')], [error]);
     }
-    for (const watcher of this.#addWatchers) watcher(listenerClass, roster.size, handle);
+    for (const watcher of this.#addWatchers) watcher(listenerClass, list.size, handle);
     this.#changes.announce(listenerClass);
     return handle;
   }
 
-  /** All rosters for no argument, none for a null class, otherwise that class's. */
-  #select(args: unknown[]): Roster[] {
-    if (args.length === 0) return [...this.#rosters.values()];
-    const roster = args[0] != null && this.#rosters.get(checkListenerClass(args[0] as ListenerClass));
-    return roster ? [roster] : [];
+  /** All lists for no argument, none for a null class, otherwise that class's. */
+  #select(args: unknown[]): RegistrationList[] {
+    if (args.length === 0) return [...this.#lists.values()];
+    const list = args[0] != null && this.#lists.get(checkListenerClass(args[0] as ListenerClass));
+    return list ? [list] : [];
   }
 
-  #callHook({ listener, roster: { listenerClass } }: Entry, hook: keyof Listener): void {
+  #callHook({ listener, list: { listenerClass } }: Entry, hook: keyof Listener): void {
     (unwrap(listener) as Listener)[hook]?.({ source: this, listenerClass });
   }
 
   /** Removes every entry before any hook runs, so that hooks find the store in a settled state. */
   #drop(entries: Entry[], hooks: 'with hooks' | 'without hooks'): void {
     const removals = entries.map((entry) => () => {
-      const { roster, handle } = entry;
+      const { list, handle } = entry;
       handle.spend();
-      if (roster.size === 1) this.#rosters.delete(roster.listenerClass);
-      roster.delete(entry);
+      if (list.size === 1) this.#lists.delete(list.listenerClass);
+      list.delete(entry);
     });
-    const farewells = entries.flatMap((entry) => [
+    const teardowns = entries.flatMap((entry) => [
       () => entry.handle.unsubscribe(),
       () => hooks === 'with hooks' && this.#callHook(entry, 'onUnregister'),
     ]);
-    const classes = new Set(entries.map(({ roster }) => roster.listenerClass));
-    runAll([...removals, ...farewells, () => classes.forEach((changed) => this.#changes.announce(changed))]);
+    const classes = new Set(entries.map(({ list }) => list.listenerClass));
+    runAll([...removals, ...teardowns, () => classes.forEach((changed) => this.#changes.announce(changed))]);
   }
 }

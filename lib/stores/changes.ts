@@ -1,12 +1,12 @@
 import { map, Observable, type Subscriber } from 'rxjs';
 import type { ListenerClass } from '../events/listener-class.js';
-import { wrapperOf } from '../events/stand-in.js';
+import { wrapperOf } from '../events/listener-info.js';
 import { type Gate, latest } from '../support/latest.js';
 
 /** The `snapshots` of a built-in store. A view puts its gate in front of them, so held-back lists are never made. */
 export type Snapshots<L> = Observable<readonly L[]> & { '~behind'?(gate: Gate): Observable<readonly L[]> };
 
-/** A copy of a list for users, who see the listener and not its agent. */
+/** A copy of a list for users, who see the listener and not its proxy. */
 export const shown = (list: readonly object[]): object[] =>
   list.map((called) => {
     const wrapper = wrapperOf(called);

@@ -26,8 +26,8 @@ export interface RegistrationOptions {
   readonly signal?: AbortSignal | undefined;
   /** This store has no priorities: use a `PriorityListenerStore`. */
   readonly priority?: undefined;
-  /** @internal Makes the agent that providers are to call in the listener's place. */
-  readonly agentFor?: ((listener: object) => object) | undefined;
+  /** @internal Makes the proxy that providers are to call in the listener's place. */
+  readonly proxyFor?: ((listener: object) => object) | undefined;
 }
 
 /** Settings of a registration in a store with priorities. */

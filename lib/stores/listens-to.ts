@@ -18,7 +18,7 @@ function lookThroughTags(token: ListenerClass): ListenerClass[] {
 }
 
 function addToAll(this: Declared, store: ListenerStore, options?: RegistrationOptions): ListenerSubscription {
-  return addAll(this['~classes']!(), (token) => store.add(token, this, options));
+  return addAll(this['~classes']!(), options, (token, each) => store.add(token, this, each));
 }
 
 /**

@@ -3,7 +3,7 @@ import { parameterFor, rejectArgument } from '../support/check.js';
 import { AbstractListenerStore } from './abstract-listener-store.js';
 import type { PriorityOptions } from './listener-store.js';
 import type { Registration } from './registration.js';
-import type { Ordering } from './roster.js';
+import type { Ordering } from './registration-list.js';
 
 function checkPriority(priority: number, parameter: string, listenerClass?: ListenerClass): number {
   if (typeof priority === 'number' && !Number.isNaN(priority)) return priority;

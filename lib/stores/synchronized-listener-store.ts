@@ -2,6 +2,7 @@ import { defer, type Observable, tap } from 'rxjs';
 import type { ListenerClass } from '../events/listener-class.js';
 import { checkFunction, isFunction, reject, rejectArgument } from '../support/check.js';
 import { type Gate, latest } from '../support/latest.js';
+import { checkAttached } from './store-arguments.js';
 import type { Snapshots } from './changes.js';
 import type {
   Listener,
@@ -57,20 +58,20 @@ export abstract class AbstractSynchronizedListenerStore<Store extends ListenerSt
   }
 
   transaction<Result>(transaction: () => Result): Result {
-    return this.modify(transaction);
+    return checkAttached(this).modify(transaction);
   }
 
   get<L extends object>(listenerClass: ListenerClass<L>): Observable<L> {
-    return this.read(() => this.wrapped.get(listenerClass));
+    return checkAttached(this).read(() => this.wrapped.get(listenerClass));
   }
 
   snapshots<L extends object>(listenerClass: ListenerClass<L>): Observable<readonly L[]> {
-    const lists: Snapshots<L> = this.read(() => this.wrapped.snapshots(listenerClass));
+    const lists: Snapshots<L> = checkAttached(this).read(() => this.wrapped.snapshots(listenerClass));
     return lists['~behind']?.(this.#gate) ?? holdBack(lists, this.#gate);
   }
 
   isSequential(): boolean {
-    return this.read(() => this.wrapped.isSequential());
+    return checkAttached(this).read(() => this.wrapped.isSequential());
   }
 
   add<L extends object>(listener: L & NotListenerClass, options?: OptionsOf<Store>): ListenerSubscription;
@@ -80,7 +81,7 @@ export abstract class AbstractSynchronizedListenerStore<Store extends ListenerSt
     options?: OptionsOf<Store>,
   ): ListenerSubscription;
   add(...args: unknown[]): ListenerSubscription {
-    return this.modify(() => this.wrapped.add(...(args as [object])));
+    return checkAttached(this).modify(() => this.wrapped.add(...(args as [object])));
   }
 
   remove(listener: object | null | undefined): void;
@@ -89,16 +90,16 @@ export abstract class AbstractSynchronizedListenerStore<Store extends ListenerSt
     listener: NoInfer<L> | null | undefined,
   ): void;
   remove(...args: unknown[]): void {
-    this.modify(() => this.wrapped.remove(...(args as [object])));
+    checkAttached(this).modify(() => this.wrapped.remove(...(args as [object])));
   }
 
   clearAll(listenerClass?: ListenerClass | null): void;
   clearAll(...args: unknown[]): void {
-    this.modify(() => this.wrapped.clearAll(...(args as [])));
+    checkAttached(this).modify(() => this.wrapped.clearAll(...(args as [])));
   }
 
   close(): void {
-    this.modify(() => this.wrapped.close());
+    checkAttached(this).modify(() => this.wrapped.close());
   }
 
   synchronizedView(): this {

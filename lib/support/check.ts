@@ -55,3 +55,14 @@ export function checkLimit(limit: number, parameter: string): number {
   if (limit > 0 && Math.floor(limit) === limit) return limit;
   rejectArgument(parameter, 'a whole number from 1 up, or Infinity', limit);
 }
+
+/** Requires an `AbortSignal` or `undefined`, and returns it. */
+export function checkSignal(signal: AbortSignal | undefined, subject?: Subject): AbortSignal | undefined {
+  if (signal === undefined || typeof signal?.aborted === 'boolean') return signal;
+  rejectArgument(parameterFor('signal', subject), 'an AbortSignal, such as controller.signal', signal);
+}
+
+/** Throws a `TypeError` for a method that was called without its object, which the advice calls `owner`. */
+export function rejectDetached(owner: string): never {
+  reject(`a method was called detached from its object. Call it as ${owner}.method(…), or bind it.`);
+}

@@ -70,8 +70,15 @@ describe('a burst on asap', () => {
     expect(await contextsSeen((builder) => builder.keepContext(true))).to.deep.equal(['A', 'B']);
   });
 
-  it('runs in the context of its first dispatch with keepContext(false)', async () => {
-    expect(await contextsSeen((builder) => builder.keepContext(false))).to.deep.equal(['A', 'A']);
+  it('runs in no context with keepContext(false)', async () => {
+    expect(await contextsSeen((builder) => builder.keepContext(false))).to.deep.equal([undefined, undefined]);
+  });
+
+  it('is delivered where asking for that module throws, as in an edge runtime', async () => {
+    sinon.replace(process, 'getBuiltinModule', () => {
+      throw new Error('A Node.js API is used which is not supported in the Edge Runtime.');
+    });
+    expect(await contextsSeen((builder) => builder)).to.have.length(2);
   });
 
   it('is delivered on a platform without async context', async () => {

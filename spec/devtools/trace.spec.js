@@ -40,7 +40,7 @@ onEveryProvider('trace', (create, kind) => {
     expect(records[0].notifications.map(({ error }) => error)).to.deep.equal([undefined, 'boom', undefined, undefined]);
   });
 
-  it('counts as skipped what lacks the method, what an interceptor skips, and what exhaust drops', async () => {
+  it('counts as skipped what lacks the method and what an interceptor skips, but not what exhaust drops', async () => {
     class Audit {
       added() {}
     }
@@ -60,7 +60,7 @@ onEveryProvider('trace', (create, kind) => {
     await sleep(20);
     expect(records).to.deep.equal([
       'Users delivered, Audit ok, (anonymous) skipped, observe ok, observe skipped',
-      'ping delivered, vetoed skipped, busy skipped',
+      'ping delivered, vetoed skipped, busy dropped',
     ]);
   });
 
@@ -143,7 +143,7 @@ onEveryProvider('trace', (create, kind) => {
     once('endless', () => new Promise(() => {}));
     events.dispatch(ping());
     events.close();
-    expect(records).to.deep.equal([kind.immediate ? 'ping delivered, endless ok' : 'ping cancelled', '|']);
+    expect(records).to.deep.equal([kind.immediate ? 'ping delivered, endless cancelled' : 'ping cancelled', '|']);
     expect(record(trace(events))).to.deep.equal(['|']);
   });
 

@@ -3,28 +3,29 @@ import { expect } from 'chai';
 import { eventType } from 'rx-jeve';
 import { asapScheduler, asyncScheduler, BehaviorSubject, NEVER, queueScheduler } from 'rxjs';
 import sinon from 'sinon';
-import { Cascade } from '../../lib/delivery/cascade.js';
-import { overOption } from '../../lib/delivery/dispatch-limit-error.js';
-import { Lineage } from '../../lib/delivery/lineage.js';
-import { emit, enter, running } from '../../lib/delivery/running.js';
-import { findEngine } from '../../lib/delivery/seam.js';
-import { Trail } from '../../lib/delivery/trail.js';
-import { Wait } from '../../lib/delivery/waiting.js';
-import { isWork } from '../../lib/delivery/work.js';
+import { CascadeNode } from '../../lib/cascades/cascade-node.js';
+import { Cascade } from '../../lib/cascades/cascade.js';
+import { CyclePath } from '../../lib/cascades/cycle-path.js';
+import { overOption } from '../../lib/cascades/dispatch-limit-error.js';
+import { emit, enter, running } from '../../lib/delivery/call-stack.js';
+import { CANCELLED, Completion, failed, isCompletion } from '../../lib/delivery/completion.js';
+import { findEngine } from '../../lib/delivery/engine-of.js';
 import { Admission } from '../../lib/scheduling/admission.js';
-import { ping, range } from '../support/fixtures.js';
+import { ping, range, rejectionOf } from '../support/fixtures.js';
 
 const overflow = () => new RangeError('Maximum call stack size exceeded');
-const cycling = () => Lineage.root(ping()).child(ping()).child(ping()).cascade;
+const cycling = () => CascadeNode.root(ping()).child(ping()).child(ping()).cascade;
 
 describe('a cascade', () => {
   it('may have a million rounds without a turn of the event loop, and more if its size is limited', () => {
-    const cascade = new Cascade();
+    const node = CascadeNode.root(ping()).child(ping());
+    const { cascade } = node;
+    cascade.cycle = undefined;
     for (let round = 0; round < 1e6; round++) cascade.countRound(NEVER);
-    expect(cascade.excessOf(Infinity)).to.equal(undefined);
+    expect(node.excess(Infinity)).to.equal(undefined);
     cascade.countRound(NEVER);
-    expect(cascade.excessOf(2e6)).to.equal(undefined);
-    expect(cascade.refuse(ping(), cascade.excessOf(Infinity)).message).to.match(/1000000 rounds.*Wait for a timer/);
+    expect(node.enter(2e6).excess(2e6)).to.equal(undefined);
+    expect(cascade.refuse(ping(), node.excess(Infinity)).message).to.match(/1000000 rounds.*Wait for a timer/);
   });
 
   it('watches for a turn with one timer, only in a cycle, and only while the provider is busy', () => {
@@ -37,13 +38,6 @@ describe('a cascade', () => {
     expect(clock.countTimers()).to.equal(1);
     busy$.next(false);
     expect(clock.countTimers()).to.equal(0);
-  });
-
-  it('counts a delivery as one round, however much it dispatches', () => {
-    const lineage = Lineage.root(ping());
-    const counted = sinon.spy(lineage.cascade, 'countRound');
-    range(3).forEach(() => lineage.countAsRound(NEVER));
-    expect(counted.callCount).to.equal(1);
   });
 
   it('looks at the stack once for each depth from 8 on', () => {
@@ -82,33 +76,36 @@ describe('a cascade', () => {
   });
 
   it('has a default size only on the schedulers that never yield', () => {
-    const sizes = [queueScheduler, asapScheduler, asyncScheduler].map((scheduler) => {
-      const nesting = Lineage.root(ping());
-      const counted = sinon.spy(nesting.cascade, 'count');
-      new Admission({}, scheduler).admit({ nesting }, 0);
-      return counted.firstCall.firstArg;
-    });
+    const sizes = [queueScheduler, asapScheduler, asyncScheduler].map((each) => new Admission({}, each).maxCascadeSize);
     expect(sizes).to.deep.equal([1e6, 1e6, Infinity]);
   });
 });
 
-describe('a trail', () => {
+describe('a cycle path', () => {
   it('remembers 64 classes', () => {
     const lapsAfter = (others) =>
-      [...range(others).map(() => eventType('step')), ping].reduce((trail, type) => trail.to(type), new Trail(ping))
+      [...range(others).map(() => eventType('step')), ping].reduce((path, type) => path.to(type), new CyclePath(ping))
         .laps;
     expect([lapsAfter(63), lapsAfter(64)]).to.deep.equal([1, 0]);
   });
 });
 
-describe('a wait', () => {
-  it('runs each clean-up once', () => {
-    const [waiter, cleanUp] = [{}, sinon.spy()];
-    const wait = new Wait(waiter);
-    wait.beforeAnswer(cleanUp);
-    expect([wait.answer(), wait.answer(), cleanUp.callCount]).to.deep.equal([waiter, undefined, 1]);
-    wait.beforeAnswer(cleanUp);
-    expect(cleanUp.callCount, 'at once, after the answer').to.equal(2);
+describe('a completion', () => {
+  it('ends once, and tells each follower once, also a late one', () => {
+    const [completion, results] = [new Completion(), []];
+    range(2).forEach(() => completion.follow((result) => results.push(result)));
+    completion.cancel();
+    completion.settle();
+    completion.follow((result) => results.push(result));
+    expect(results).to.deep.equal([CANCELLED, CANCELLED, CANCELLED]);
+  });
+
+  it('is a promise that rejects only on a failure', async () => {
+    const [cancelled, broken, onEnd] = [new Completion(), new Completion(), sinon.spy()];
+    cancelled.cancel();
+    broken.settle(failed('boom'));
+    expect([await cancelled, await broken.catch((error) => error)]).to.deep.equal([undefined, 'boom']);
+    expect([await rejectionOf(broken.finally(onEnd)), onEnd.callCount]).to.deep.equal(['boom', 1]);
   });
 });
 
@@ -133,6 +130,6 @@ describe('the running frame', () => {
 describe('another copy of the package', () => {
   it('is known by the keys of its engines and its work', () => {
     expect(findEngine({ [Symbol.for('rx-jeve.engine')]: 'engine' })).to.equal('engine');
-    expect(isWork({ [Symbol.for('rx-jeve.follow')]() {} })).to.equal(true);
+    expect(isCompletion({ '~completion': true })).to.equal(true);
   });
 });

@@ -5,15 +5,16 @@ import {
   AbortionException,
   DefaultListenerStore,
   EventProvider,
+  eventType,
+  link,
   ScheduledEventProvider,
   SynchronousEventProvider,
 } from 'rx-jeve';
 import { trace } from 'rx-jeve/devtools';
 import { EMPTY, Observable, queueScheduler, Subject } from 'rxjs';
 import sinon from 'sinon';
-import { Cascade } from '../../lib/delivery/cascade.js';
-import { Delivery } from '../../lib/delivery/delivery.js';
-import { engineOf } from '../../lib/delivery/seam.js';
+import { Cascade } from '../../lib/cascades/cascade.js';
+import { engineOf } from '../../lib/delivery/engine-of.js';
 import { ping, pong, range, record, throwing } from '../support/fixtures.js';
 import { closeAfter } from '../support/hooks.js';
 
@@ -32,7 +33,7 @@ function callsOf(events, object, method) {
 describe('a plain dispatch', () => {
   it('gets no record on the synchronous provider, except while it is traced', () => {
     const events = EventProvider.createDefault();
-    const records = () => callsOf(events, engineOf(events), 'recordOf');
+    const records = () => callsOf(events, engineOf(events), 'createDelivery');
     const before = records();
     const tracing = trace(events).subscribe();
     const during = records();
@@ -40,10 +41,19 @@ describe('a plain dispatch', () => {
     expect([before, during, records()]).to.deep.equal([0, 3, 0]);
   });
 
-  it('calls its listeners directly, and reviews no empty result', () => {
-    const events = onQueue();
-    expect(callsOf(events, engineOf(events), 'notify')).to.equal(0);
-    expect(callsOf(events, Delivery.prototype, 'review')).to.equal(0);
+  it('gets none when it nests, or when links carry only other types', () => {
+    const [events, child] = [EventProvider.createDefault(), EventProvider.createDefault()];
+    link(child, events, { inherit: eventType('other') });
+    events.on(ping, () => events.dispatch(pong(19)));
+    events.on(pong, ({ payload }) => void (payload > 0 && events.dispatch(pong(payload - 1))));
+    const looks = sinon.spy(Reflect, 'apply');
+    expect(callsOf(events, engineOf(events), 'createDelivery')).to.equal(0);
+    expect(looks.args.filter((args) => args[2].length > 1000)).to.deep.equal([]);
+  });
+
+  it('calls its listeners directly, unless something wraps them', () => {
+    const interceptor = ({ notifyListener }) => notifyListener();
+    expect([onQueue(), onQueue({ interceptor })].map((events) => engineOf(events).callsDirectly)).to.eql([true, false]);
   });
 
   it('shares one subscription to the pipeline with the next', () => {
@@ -65,20 +75,19 @@ describe('a plain dispatch', () => {
   });
 });
 
-describe('a watcher', () => {
+describe('the progress of a delivery', () => {
   function watch(events) {
-    const watcher = Object.fromEntries(
-      ['dispatched', 'begun', 'calling', 'failed', 'told', 'ended'].map((name) => [name, sinon.spy()]),
-    );
-    engineOf(events).use({ watcher });
-    return watcher;
+    const steps = ['begun', 'started', 'calling', 'adopt', 'failed', 'finished', 'ended'];
+    const progress = Object.fromEntries(steps.map((name) => [name, sinon.spy()]));
+    engineOf(events).setHooks({ tracer: { dispatched: (delivery) => (delivery.progress = progress) } });
+    return progress;
   }
 
   it('hears of one end', () => {
     const events = onQueue();
     const { ended } = watch(events);
     events.dispatch$(ping()).subscribe().unsubscribe();
-    expect(ended.args.map(([, outcome]) => outcome)).to.deep.equal(['delivered']);
+    expect(ended.callCount).to.equal(1);
   });
 
   it('hears of no failed listener when a subscriber of events$ is refused', () => {
@@ -92,11 +101,13 @@ describe('a watcher', () => {
 });
 
 describe('work that has waited for its turn', () => {
-  it('counts as a round of its cascade when it dispatches', () => {
+  it('counts as one round of its cascade, however much it dispatches', () => {
     const events = closeAfter(new SynchronousEventProvider(new DefaultListenerStore()));
     const counted = sinon.spy(Cascade.prototype, 'countRound');
     const gate = new Subject();
-    events.on(ping, ({ payload }) => payload ?? (events.dispatch(pong()), EMPTY), { concurrency: 'concat' });
+    events.on(ping, ({ payload }) => payload ?? (range(3).forEach(() => events.dispatch(pong())), EMPTY), {
+      concurrency: 'concat',
+    });
     events.dispatch(ping(gate));
     events.dispatch(ping());
     gate.complete();
@@ -104,12 +115,12 @@ describe('work that has waited for its turn', () => {
   });
 });
 
-describe('a plugin', () => {
-  it('wraps each dispatch, listener and subscriber', () => {
+describe('the hooks', () => {
+  it('wrap each dispatch, listener and subscriber', () => {
     const [events, log] = [onQueue(), []];
     const scope = (name) => (work) => (log.push(name), work());
     const hooks = ['aroundDispatch', 'aroundListener', 'aroundSubscriber'];
-    engineOf(events).use(Object.fromEntries(hooks.map((name) => [name, scope(name)])));
+    engineOf(events).setHooks(Object.fromEntries(hooks.map((name) => [name, scope(name)])));
     events.on(ping, () => {});
     events.events$.subscribe();
     log.length = 0;
@@ -117,10 +128,10 @@ describe('a plugin', () => {
     expect(log).to.deep.equal(hooks);
   });
 
-  it('passes on the error and the end of a stream', () => {
+  it('pass on the error and the end of a stream', () => {
     const events = onQueue();
     const abortion = new AbortionException();
-    engineOf(events).use({ aroundSubscriber: (work) => work() });
+    engineOf(events).setHooks({ aroundSubscriber: (work) => work() });
     events.on(ping, throwing(abortion));
     expect(record(events.dispatch$(ping()))).to.deep.equal([{ error: abortion }]);
     expect(record(events.dispatch$(pong()), ({ type }) => type)).to.deep.equal(['pong', '|']);

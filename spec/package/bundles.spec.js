@@ -5,7 +5,10 @@ describe('a browser bundle of the built package', () => {
   const usual = 'EventProvider, eventType';
 
   for (const [name, parts] of Object.entries({
-    link: ['function link(', 'Journey = class'],
+    link: ['function link(', 'Traversal = class'],
+    forgetReplay: ['function forgetReplay('],
+    respond: ['function respond(', 'ResponderJob = class'],
+    dispatchSettled: ['function dispatchSettled(', 'DeliveryTracker = class'],
     eventGroup: ['function eventGroup('],
   })) {
     it(`holds ${name} only if that is imported`, () => {

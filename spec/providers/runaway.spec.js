@@ -20,6 +20,16 @@ describe('a runaway cycle in a 512 MB heap', function () {
   const RUNS = [
     ...CASES.flatMap((each) => ['on', 'observe'].map((through) => [...each, through])),
     ...['useQueueProvider', 'useAsapProvider'].map((step) => [step, 1, 'maxCascadeDepth (100000)', 'await']),
+    ['useSynchronousProvider', 2, "maxPending (250000) for a 'concat' handler", 'concat'],
+    ['useQueueProvider', 2, 'maxCascadeSize (1000000)', 'concat'],
+    ['useSynchronousProvider', 2, 'maxCascadeDepth (200)', 'answer'],
+    ['useQueueProvider', 1, 'maxCascadeSize (1000000)', 'answer'],
+    ...['useSynchronousProvider', 'useAsapProvider'].map((step) => [
+      step,
+      2,
+      '100000 rounds without a turn of the event loop',
+      'late answer',
+    ]),
     ...['resume', 'concat'].map((through) => [
       'useSynchronousProvider',
       1,

@@ -60,3 +60,7 @@ export function deferred() {
 }
 
 export const range = (length) => Array.from({ length }, (_, index) => index);
+
+/** A settlement or a trace record in one line. */
+export const summaryOf = ({ outcome, notifications }) =>
+  `${outcome}: ${notifications.map((each) => `${each.name} ${each.outcome}`).join(', ')}`;

@@ -1,5 +1,5 @@
-// Usage: runaway.js <builder step> <branches> <on|observe|await|resume|concat>. Prints how a cycle ended, as JSON.
-import { EventProvider, eventType } from 'rx-jeve';
+// Usage: runaway.js <builder step> <branches> <on|observe|await|resume|concat|answer|late answer>. Prints how a cycle ended, as JSON.
+import { EventProvider, eventType, respond } from 'rx-jeve';
 
 const [step, branches, through] = process.argv.slice(2);
 const [loop, probe] = [eventType('loop'), eventType('probe')];
@@ -7,6 +7,7 @@ const result = { reports: [], worksAfterwards: false };
 const builder = EventProvider.configure().defaultStore()[step]();
 const events = builder.exceptionCallback((error) => result.reports.push(error.message)).create();
 
+const answers = () => Array.from({ length: branches }, () => loop());
 function again() {
   for (let branch = 0; branch < branches; branch++) events.dispatch(loop());
 }
@@ -16,6 +17,8 @@ else if (through === 'resume') {
   events.on(loop, async () => {});
   events.on(loop, () => void events.dispatchAsync(loop()).catch(() => {}));
 } else if (through === 'concat') events.on(loop, again, { concurrency: 'concat' });
+else if (through === 'answer') respond(events, loop, answers);
+else if (through === 'late answer') respond(events, loop, async () => answers());
 else events.observe(loop).subscribe(again);
 events.on(probe, () => (result.worksAfterwards = true));
 

@@ -1,18 +1,18 @@
 import type { Observer } from 'rxjs';
 import type { BusEvent } from '../events/bus-event.js';
 import type { Target } from '../events/dispatcher.js';
-import type { Delivery } from './delivery.js';
-import type { Engine } from './engine.js';
 
 /** A delivery whose listeners are on the call stack. */
 export interface Frame {
-  readonly engine: Engine;
+  readonly engine: object;
   readonly event: BusEvent;
   readonly target: Target;
   /** The frame that this one runs inside, of any provider. */
   readonly outer: Frame | undefined;
-  /** The synchronous provider's short cut starts without one. `deliveryOf` then makes it. */
-  delivery: Delivery | undefined;
+  /** The synchronous provider's fast path starts without one. The engine makes it when it is needed. */
+  delivery: object | undefined;
+  /** On the fast path, how many frames it runs inside. */
+  readonly depth: number;
   /** Whether the code that runs now is an RxJS subscriber, from which nothing that is thrown comes back. */
   inSubscriber: boolean;
 }
@@ -35,14 +35,8 @@ export function enter(frame: Frame): void {
   else running.top = frame;
 }
 
-/** The record of a frame's delivery. */
-export function deliveryOf(frame: Frame): Delivery {
-  frame.delivery ??= frame.engine.recordOf(frame.event, frame.target);
-  return frame.delivery;
-}
-
 /** The innermost frame of `engine`, or of an engine that is `related` to it. */
-export function frameOf(engine: Engine, related?: (other: Engine) => boolean): Frame | undefined {
+export function frameOf(engine: object, related?: (other: object) => boolean): Frame | undefined {
   let frame = running.top;
   while (frame !== undefined && frame.engine !== engine && !related?.(frame.engine)) frame = frame.outer;
   return frame;

@@ -1,6 +1,14 @@
 import type { ListenerClass } from '../events/listener-class.js';
-import { checkFunction, checkOptions, isFunction, parameterFor, rejectArgument } from '../support/check.js';
-import type { PriorityOptions } from './listener-store.js';
+import {
+  checkFunction,
+  checkOptions,
+  checkSignal,
+  isFunction,
+  parameterFor,
+  rejectArgument,
+  rejectDetached,
+} from '../support/check.js';
+import type { ListenerSource, PriorityOptions } from './listener-store.js';
 
 /** Checks the arguments of `add(listenerClass, listener, options)`, and returns the options in their long form. */
 export function checkAdd(listenerClass: ListenerClass, listener: unknown, options: unknown): PriorityOptions {
@@ -11,9 +19,10 @@ export function checkAdd(listenerClass: ListenerClass, listener: unknown, option
   }
   if (typeof options === 'number') return { priority: options };
   const checked = checkOptions(options as PriorityOptions | undefined, listenerClass);
-  const { signal } = checked;
-  if (signal !== undefined && typeof signal?.aborted !== 'boolean') {
-    rejectArgument(parameterFor('signal', listenerClass), 'an AbortSignal, such as controller.signal', signal);
-  }
+  checkSignal(checked.signal, listenerClass);
   return checked;
 }
+
+/** Requires that a store's method was called on a store, and returns that. */
+export const checkAttached = <Store extends ListenerSource>(store: Store): Store =>
+  isFunction(store?.synchronizedView) ? store : rejectDetached('store');

@@ -5,29 +5,29 @@ import { nameOf } from '../support/text.js';
 const MAX_LENGTH = 64;
 
 /** The classes that led to an event, with loops cut out, so that an endless cycle needs no more memory than a lap. */
-export class Trail {
+export class CyclePath {
   readonly #listenerClass: ListenerClass;
-  readonly #before: Trail | undefined;
+  readonly #before: CyclePath | undefined;
   readonly #length: number;
   #laps = 0;
   /** Where the last lap came back from. */
-  #lapEnd: Trail | undefined;
+  #lapEnd: CyclePath | undefined;
 
-  constructor(listenerClass: ListenerClass, before?: Trail) {
+  constructor(listenerClass: ListenerClass, before?: CyclePath) {
     this.#listenerClass = listenerClass;
     this.#before = before;
     this.#length = before ? before.#length + 1 : 1;
   }
 
-  /** How often the trail has come back to this class. */
+  /** How often the path has come back to this class. */
   get laps(): number {
     return this.#laps;
   }
 
-  /** The trail of an event of `listenerClass` that this one causes. */
-  to(listenerClass: ListenerClass): Trail {
-    const earlier = Trail.#find(this, listenerClass);
-    if (!earlier) return new Trail(listenerClass, this.#length < MAX_LENGTH ? this : undefined);
+  /** The path of an event of `listenerClass` that this one causes. */
+  to(listenerClass: ListenerClass): CyclePath {
+    const earlier = CyclePath.#find(this, listenerClass);
+    if (!earlier) return new CyclePath(listenerClass, this.#length < MAX_LENGTH ? this : undefined);
     earlier.#laps++;
     earlier.#lapEnd = this;
     return earlier;
@@ -41,8 +41,8 @@ export class Trail {
     return [own, ...between.reverse(), own].join(' → ');
   }
 
-  static #find(trail: Trail | undefined, listenerClass: ListenerClass): Trail | undefined {
-    while (trail && trail.#listenerClass !== listenerClass) trail = trail.#before;
-    return trail;
+  static #find(path: CyclePath | undefined, listenerClass: ListenerClass): CyclePath | undefined {
+    while (path && path.#listenerClass !== listenerClass) path = path.#before;
+    return path;
   }
 }

@@ -26,3 +26,6 @@ export function limitError({ limit, advice }: Excess, name: string, cycle?: stri
       : `dispatch of ${name} exceeds ${limit}. ${advice}`,
   );
 }
+
+/** The default of the limits that count events. */
+export const MILLION = 1e6;

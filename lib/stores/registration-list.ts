@@ -1,13 +1,13 @@
 import type { ListenerClass } from '../events/listener-class.js';
-import { unwrap } from '../events/stand-in.js';
+import { unwrap } from '../events/listener-info.js';
 import type { Handle } from './handle.js';
 import type { Registration, RegistrationStorage } from './registration.js';
 
 /** A registration with the store's own bookkeeping. */
 export interface Entry extends Registration {
-  /** What providers call: the listener, or its agent. */
+  /** What providers call: the listener, or its proxy. */
   readonly called: object;
-  readonly roster: Roster;
+  readonly list: RegistrationList;
   readonly handle: Handle;
 }
 
@@ -30,9 +30,9 @@ interface KeptOrder {
 }
 
 /** The registrations of one class. Adding and removing take constant time, and ordering waits for the next read. */
-export class Roster {
+export class RegistrationList {
   /** The ordered listeners, unless a change has outdated them. It is never edited, so a delivery needs no copy. */
-  list: readonly object[] | undefined;
+  snapshot: readonly object[] | undefined;
   readonly #storage: RegistrationStorage;
   readonly #ordering: Ordering;
   /** Each listener's registrations, earliest first. */
@@ -93,13 +93,13 @@ export class Roster {
 
   /** The ordered listeners. */
   read(): readonly object[] {
-    this.list ??= this.#order();
-    return this.list;
+    this.snapshot ??= this.#order();
+    return this.snapshot;
   }
 
-  /** Outdates the list. Returns the order to patch, if that is still worth it. */
+  /** Outdates the snapshot. Returns the order to patch, if that is still worth it. */
   #change(): KeptOrder | undefined {
-    this.list = undefined;
+    this.snapshot = undefined;
     if (this.#kept && ++this.#kept.patches > MAX_PATCHES) this.#kept = undefined;
     return this.#kept;
   }

@@ -27,7 +27,7 @@ function placeOf({ stack = '' }: Error): string | undefined {
 }
 
 /** Warns once of each class that has more than a given number of listeners, which is how a leak shows. */
-export class Crowding {
+export class LeakDetector {
   /** Where the living registrations of each class were made. A stack is turned into text only for a warning. */
   readonly #stacks = new WeakMap<ListenerClass, Set<Error>>();
   readonly #warned = new WeakSet<ListenerClass>();

@@ -1,4 +1,4 @@
-import { rejectArgument } from '../support/check.js';
+import { rejectArgument, rejectDetached } from '../support/check.js';
 import type { Engine } from './engine.js';
 
 /** Where a provider keeps its engine. It is a registered symbol, so that both builds and every entry find it. */
@@ -12,3 +12,6 @@ export const findEngine = (provider: unknown): Engine | undefined =>
 export const engineOf = (provider: unknown, parameter = 'provider'): Engine =>
   findEngine(provider) ??
   rejectArgument(parameter, 'an event provider, such as EventProvider.createDefault()', provider);
+
+/** The engine of the provider whose method was called. */
+export const ownEngine = (provider: unknown): Engine => findEngine(provider) ?? rejectDetached('events');

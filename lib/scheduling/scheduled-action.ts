@@ -20,7 +20,7 @@ export function checkScheduler(scheduler: SchedulerLike): SchedulerLike {
 }
 
 /** Work on a shared scheduler that runs once for each request, whatever the scheduler's other users do. */
-export class Task {
+export class ScheduledAction {
   readonly #scheduler: SchedulerLike;
   readonly #run: () => void;
   /** The action that waits on the scheduler. */

@@ -1,0 +1,21 @@
+import type { ExceptionCallback } from '../events/dispatcher.js';
+import type { Context, Scope } from './context.js';
+
+/**
+ * The slots in which async context and Angular wrap a provider's work. Each holds one function, and an empty one costs
+ * one check. Whoever wants to share a slot calls the function that was in it.
+ */
+export interface Hooks {
+  /** Wraps each call that can run listeners before it returns: a dispatch, or a replay. */
+  readonly aroundDispatch?: Scope | undefined;
+  /** Is called when work is left for later. That work runs in the context which this returns. */
+  readonly capture?: (() => Context) | undefined;
+  /** Wraps each notification, outside the interceptor. */
+  readonly aroundListener?: Scope | undefined;
+  /** Wraps each call to a subscriber of `events$`, `failures$`, `busy$` or `dispatch$`. */
+  readonly aroundSubscriber?: Scope | undefined;
+  /** Takes the place of the exception callback that writes to the console. */
+  readonly defaultCallback?: ExceptionCallback | undefined;
+  /** Hears of each listener whose work is counted as pending. What it returns is called when that has ended. */
+  readonly onPending?: ((listener: object, event: object) => () => void) | undefined;
+}

@@ -1,0 +1,33 @@
+import { isObservable, type Observer } from 'rxjs';
+import type { BusEvent } from '../events/bus-event.js';
+import { listenerName } from '../events/listener-info.js';
+import { isFunction } from '../support/check.js';
+import { Warning } from '../support/log.js';
+import { nameOf } from '../support/text.js';
+
+const unusedObservable = /* @__PURE__ */ new Warning();
+const unusedEvent = /* @__PURE__ */ new Warning();
+
+/** Warns if a handler has returned or emitted an event that nobody has dispatched, or a list that starts with one. */
+export function warnOfUnusedEvent(value: unknown, handler: object, { listenerClass }: BusEvent): void {
+  const event = (Array.isArray(value) ? value[0] : value) as BusEvent | undefined;
+  if (event?.['~isNew'] !== true || !isFunction(listenerClass)) return;
+  unusedEvent.once(
+    listenerClass,
+    `the handler ${listenerName(handler)} for ${nameOf(listenerClass)} gave the event ${nameOf(event.listenerClass)}, ` +
+      'which nobody dispatches. To answer with events, use respond, or in Angular respondTo.',
+  );
+}
+
+/** The same, and also for an Observable, whose work then never happens. A `Subject` is no such work. */
+export function warnOfUnusedResult(result: unknown, handler: object, event: BusEvent): void {
+  const { listenerClass } = event;
+  if (!isObservable(result)) return warnOfUnusedEvent(result, handler, event);
+  if (isFunction((result as Partial<Observer<unknown>>).next) || !isFunction(listenerClass)) return;
+  unusedObservable.once(
+    listenerClass,
+    `the handler ${listenerName(handler)} for ${nameOf(listenerClass)} returned an Observable, which nobody ` +
+      'subscribes to. To run it, return it with no promise around it, and give on or listen the option concurrency: ' +
+      "'merge', 'concat', 'switch' or 'exhaust'.",
+  );
+}

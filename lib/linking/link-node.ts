@@ -1,0 +1,75 @@
+import type { Delivery, Propagation } from '../delivery/delivery.js';
+import type { Engine, Links } from '../delivery/engine.js';
+import type { ListenerClass } from '../events/listener-class.js';
+import type { Route } from './route.js';
+import { RouteTable } from './route-table.js';
+import { Traversal } from './traversal.js';
+
+/** The links of `engine`, if it has any. */
+export const nodeOf = (engine: object): LinkNode | undefined => (engine as Engine).links as LinkNode | undefined;
+
+/** A provider that has links. No link closes a loop, so the nodes that it can reach form a tree. */
+export class LinkNode implements Links {
+  readonly routes = new RouteTable();
+  /** Of a provider that is closing, `routes` outlasts these. */
+  readonly neighbours = new Set<LinkNode>();
+  /** The same object for all nodes of one tree. */
+  tree: object = {};
+
+  readonly reaches = (engine: object): boolean => nodeOf(engine)?.tree === this.tree;
+
+  carries(listenerClass: ListenerClass): boolean {
+    return this.routes.has(listenerClass);
+  }
+
+  routesFor(listenerClass: ListenerClass): Route[] {
+    return this.routes.get(listenerClass);
+  }
+
+  route(delivery: Delivery): Propagation | undefined {
+    const { listenerClass, handled } = delivery.event;
+    return !handled && this.carries(listenerClass) ? new Traversal(delivery).route(delivery) : undefined;
+  }
+}
+
+/** Yields the nodes that `start` reaches, itself first, with a constant amount of work for each. */
+function* walk(start: LinkNode): Generator<LinkNode, undefined> {
+  const reached = new Set([start]);
+  yield start;
+  for (const node of reached) {
+    for (const next of node.neighbours) {
+      if (reached.has(next)) continue;
+      reached.add(next);
+      yield next;
+    }
+  }
+}
+
+/** The nodes of the smaller of two separate trees. It takes no longer than that one is large. */
+function smallerTree(one: LinkNode, other: LinkNode): LinkNode[] {
+  const sides = [one, other].map((start) => ({ nodes: [] as LinkNode[], rest: walk(start) }));
+  for (;;) {
+    for (const { nodes, rest } of sides) {
+      const next = rest.next().value;
+      if (!next) return nodes;
+      nodes.push(next);
+    }
+  }
+}
+
+/** Makes two trees one. */
+export function join(one: LinkNode, other: LinkNode): void {
+  const moved = smallerTree(one, other);
+  const { tree } = moved[0] === one ? other : one;
+  for (const node of moved) node.tree = tree;
+  one.neighbours.add(other);
+  other.neighbours.add(one);
+}
+
+/** Splits a tree between two neighbours. */
+export function split(one: LinkNode, other: LinkNode): void {
+  one.neighbours.delete(other);
+  other.neighbours.delete(one);
+  const tree = {};
+  for (const node of smallerTree(one, other)) node.tree = tree;
+}

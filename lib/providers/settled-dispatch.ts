@@ -1,0 +1,75 @@
+import { Subscription } from 'rxjs';
+import { Completion } from '../delivery/completion.js';
+import { within } from '../delivery/context.js';
+import { engineOf } from '../delivery/engine-of.js';
+import type { BusEvent } from '../events/bus-event.js';
+import type { Checked, DefaultDispatchable, Dispatcher, DispatchOptions, EventOf } from '../events/dispatcher.js';
+import { startingJob } from '../listening/job.js';
+import { endOnAbort } from '../stores/handle.js';
+import { checkSignal } from '../support/check.js';
+import { DispatchTracker } from '../tracking/dispatch-tracker.js';
+import type { Settlement } from '../tracking/settlement.js';
+import { forEachTarget, readDispatch } from './dispatch-arguments.js';
+
+/** Settings for one settled dispatch. */
+export interface SettleOptions extends DispatchOptions {
+  /** Withdraws the dispatch: listeners not yet called are not called, and the work that it started is cancelled. */
+  readonly signal?: AbortSignal | undefined;
+}
+
+/**
+ * Delivers an event exactly as `dispatch` does, and resolves once all the work that the listeners returned has ended.
+ * It never rejects: failures go to the exception callback, and show in the result.
+ *
+ * @example
+ * const { ok, answers } = await dispatchSettled(events, shelf.wanted());
+ */
+export function dispatchSettled<E extends BusEvent & DefaultDispatchable>(
+  provider: Dispatcher,
+  event: E,
+  options?: SettleOptions,
+): Promise<Settlement<E>>;
+/** The same, calling the named method. */
+export function dispatchSettled<E extends BusEvent, L extends object, Name extends string>(
+  provider: Dispatcher,
+  event: E & BusEvent<unknown, L> & NoInfer<EventOf<L, Name>>,
+  target: Checked<L, Name>,
+  options?: SettleOptions,
+): Promise<Settlement<E>>;
+/** The same, calling `target` with each listener. */
+export function dispatchSettled<E extends BusEvent, L extends object>(
+  provider: Dispatcher,
+  event: E & BusEvent<unknown, L>,
+  target: (listener: L, event: E) => unknown,
+  options?: SettleOptions,
+): Promise<Settlement<E>>;
+export function dispatchSettled(
+  provider: Dispatcher,
+  event: BusEvent,
+  second?: unknown,
+  third?: SettleOptions,
+): Promise<Settlement> {
+  const engine = engineOf(provider);
+  const dispatch = readDispatch(event, second, third);
+  const signal = checkSignal((dispatch.options as SettleOptions).signal, event.listenerClass);
+  const tracker = new DispatchTracker();
+  const settlement = new Promise<Settlement>((resolve) => tracker.follow(() => resolve(tracker.toSettlement(event))));
+  const withdrawal = new Subscription(() => tracker.cancel());
+  tracker.follow(() => withdrawal.unsubscribe());
+  endOnAbort(withdrawal, signal);
+  if (engine.closed) withdrawal.unsubscribe();
+
+  const tracking = { awaited: tracker, awaitedBy: startingJob(), tracker };
+  try {
+    within(engine.hooks.aroundDispatch, () =>
+      forEachTarget(dispatch, (chosen, target, { exceptionCallback }) => {
+        if (withdrawal.closed) return;
+        const options = { exceptionCallback, completion: new Completion(), ...tracking };
+        engine.submitAwaited(engine.prepare(chosen, target, options));
+      }),
+    );
+  } finally {
+    tracker.leave();
+  }
+  return settlement;
+}

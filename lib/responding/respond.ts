@@ -1,0 +1,85 @@
+import type { Observable } from 'rxjs';
+import type { Delivery } from '../delivery/delivery.js';
+import type { Engine } from '../delivery/engine.js';
+import { engineOf } from '../delivery/engine-of.js';
+import type { BusEvent } from '../events/bus-event.js';
+import type { DefaultDispatchable, Dispatcher } from '../events/dispatcher.js';
+import { withInfo } from '../events/listener-info.js';
+import type { EventSelection, SelectedEvent } from '../events/selection.js';
+import { Effect } from '../listening/effect.js';
+import { type EffectSettings, readEffectSettings } from '../listening/effect-settings.js';
+import type { Job } from '../listening/job.js';
+import type { Concurrency, EffectHandler, WorkOptions } from '../listening/listen-options.js';
+import { typesToHear } from '../listening/on.js';
+import { Once } from '../listening/once.js';
+import { type Handler, register } from '../listening/register.js';
+import type { ListenerSubscription } from '../stores/listener-store.js';
+import { checkFunction, checkOptions } from '../support/check.js';
+import { ResponderJob } from './responder-job.js';
+import { enlist } from './responders.js';
+
+/** What a responder answers with: an event, a list of events, or nothing. */
+export type Answers = (BusEvent & DefaultDispatchable) | readonly (BusEvent & DefaultDispatchable)[] | null | void;
+
+/** Answers an event, at once or later. `signal` aborts when its work is cancelled. */
+export type Responder<Event> = (
+  event: Event,
+  signal: AbortSignal,
+) => Answers | PromiseLike<Answers> | Observable<Answers>;
+
+/** Settings of a responder. */
+export interface RespondOptions<Event = BusEvent> extends WorkOptions<Event> {
+  /** What to do with an event while the work for an earlier one runs. Default: `'merge'`. */
+  readonly concurrency?: Concurrency | undefined;
+  /** Removes the responder at the first event that it starts on. */
+  readonly once?: boolean | undefined;
+  /** Removes the responder, and cancels its work, when it aborts. */
+  readonly signal?: AbortSignal | undefined;
+}
+
+class ResponderEffect extends Effect {
+  readonly #engine: Engine;
+  readonly #isBackground: boolean;
+
+  constructor(engine: Engine, handler: EffectHandler<BusEvent>, settings: EffectSettings, once: Once | undefined) {
+    super(engine, handler, settings, once);
+    this.#engine = engine;
+    this.#isBackground = settings.background === true;
+  }
+
+  protected override createJob(question: Delivery, handler: EffectHandler<BusEvent>): Job {
+    return new ResponderJob(question, handler, this.#engine, this.#isBackground);
+  }
+}
+
+/**
+ * Registers a function that answers events with events, which are dispatched on `provider`. It starts after all other
+ * listeners, and no answer overtakes its question.
+ *
+ * @example
+ * respond(events, search.typed, ({ payload }) => find(payload).pipe(map(search.found)), { concurrency: 'switch' });
+ */
+export function respond<Selection extends EventSelection>(
+  provider: Dispatcher,
+  selection: Selection,
+  handler: NoInfer<Responder<SelectedEvent<Selection>>>,
+  options?: NoInfer<RespondOptions<SelectedEvent<Selection>>>,
+): ListenerSubscription {
+  const engine = engineOf(provider);
+  const types = typesToHear(engine, selection, 'the type given to respond');
+  const first = types[0]!;
+  const work = checkFunction(handler as EffectHandler<BusEvent>, 'the handler', first);
+  const given = checkOptions(options as RespondOptions | undefined, first);
+  const once = given.once ? new Once() : undefined;
+  const effect = new ResponderEffect(engine, work, readEffectSettings(given, first), once);
+  const responder = once?.wrap(effect.listener, 'remove first') ?? effect.listener;
+  const placeholder = withInfo<Handler>((event) => enlist(engine, event, responder), {
+    listener: work,
+    responds: true,
+    hears: () => false,
+  });
+  return register(engine, types, placeholder, { signal: given.signal }, (handle, parts) => {
+    once?.attach(handle);
+    effect.attach(handle, parts);
+  });
+}

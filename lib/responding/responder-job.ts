@@ -1,0 +1,147 @@
+import type { CascadeNode } from '../cascades/cascade-node.js';
+import { CANCELLED, Completion, failed, OK, type Result } from '../delivery/completion.js';
+import { inContext } from '../delivery/context.js';
+import type { Delivery, DeliveryOptions } from '../delivery/delivery.js';
+import type { Engine } from '../delivery/engine.js';
+import type { BusEvent } from '../events/bus-event.js';
+import type { DefaultDispatchable } from '../events/dispatcher.js';
+import { listenerName } from '../events/listener-info.js';
+import { isEventType } from '../events/selection.js';
+import { Job } from '../listening/job.js';
+import type { EffectHandler } from '../listening/listen-options.js';
+import { forEachTarget, readDispatch } from '../providers/dispatch-arguments.js';
+import { rejectArgument } from '../support/check.js';
+import { nameOf } from '../support/text.js';
+import { forkCascade } from './late-answers.js';
+
+/** Finds an answer its place in a cascade. It gives none if the cascade has been refused. */
+type Placement = (answer: BusEvent) => CascadeNode | undefined;
+
+/** The work of a responder for one question. It lasts until its answers have been delivered. */
+export class ResponderJob extends Job {
+  readonly #engine: Engine;
+  readonly #isBackground: boolean;
+  /** The answers that wait until the question has been everywhere. Absent after that. */
+  #held: BusEvent[] | undefined;
+  /** How the handler's own work has ended. */
+  #ending: Result | undefined;
+  /** How many answers are dispatched and not delivered. */
+  #undelivered = 0;
+
+  constructor(question: Delivery, handler: EffectHandler<BusEvent>, engine: Engine, isBackground: boolean) {
+    super(question, handler);
+    this.#engine = engine;
+    this.#isBackground = isBackground;
+    const published = question.responders?.published;
+    if (!published || published.result) return;
+    this.#held = [];
+    published.follow(({ outcome }) => (outcome === 'ok' ? this.#release() : this.cancel()));
+  }
+
+  override get isRunning(): boolean {
+    return super.isRunning && (!this.#ending || Boolean(this.#held?.length));
+  }
+
+  /** Unlike an Observable, a promise counts as a listener's, which in Angular holds the application's stability. */
+  protected override followPromise(promise: PromiseLike<unknown>): void {
+    super.followPromise(promise);
+    if (this.#isBackground) return;
+    const { host, event } = this.delivery;
+    const ended = host.hooks.onPending?.(this.handler, event);
+    host.activity.count('listener', 1);
+    this.follow(() => {
+      ended?.();
+      // After those who follow the job, and after the next job has started.
+      void Promise.resolve().then(() => host.activity.count('listener', -1));
+    });
+  }
+
+  protected override receive(value: unknown): void {
+    try {
+      const answers = this.#check(value);
+      if (this.#held) for (const answer of answers) this.#held.push(answer);
+      else this.#dispatch(answers, (each) => this.#engine.createNestedNode(each) ?? forkCascade(this.delivery, each));
+    } catch (error) {
+      this.stop(failed(error));
+    }
+  }
+
+  /** What it has answered before a failure is still delivered. */
+  protected override finish(result: Result): void {
+    if (this.isOver) return;
+    this.#ending = result.outcome === 'failed' ? result : OK;
+    this.#undelivered++;
+    this.receive(result.value);
+    this.#noteDelivered();
+  }
+
+  #check(value: unknown): BusEvent[] {
+    const answers = value === undefined || value === null ? [] : Array.isArray(value) ? (value as unknown[]) : [value];
+    for (const answer of answers) {
+      if ((answer as BusEvent | undefined)?.['~begin'] && (answer as Partial<DefaultDispatchable>).defaultDispatch)
+        continue;
+      rejectArgument(
+        `the answer of ${listenerName(this.handler)} to ${nameOf(this.delivery.event.listenerClass)}`,
+        'an event, a list of events or nothing',
+        answer,
+        isEventType(answer)
+          ? 'Call it to make an event.'
+          : 'Map the value to an event, or use on for work with no answer.',
+      );
+    }
+    return answers as BusEvent[];
+  }
+
+  /** These count as nested in their question, so that a cycle of them ends at a limit. */
+  #release(): void {
+    const answers = this.#held!;
+    this.#held = undefined;
+    if (answers.length === 0) return;
+    const question = this.delivery.requireNode().twin(this.delivery.event);
+    try {
+      this.#dispatch(answers, (answer) => question.child(answer));
+    } catch (error) {
+      this.stop(failed(error));
+    } finally {
+      question.end();
+    }
+  }
+
+  #dispatch(answers: readonly BusEvent[], place: Placement): void {
+    if (answers.length === 0) return;
+    this.#undelivered++;
+    inContext(this.context, () => {
+      for (const answer of answers) if (!this.isOver) this.#submit(answer, place);
+    });
+    this.#noteDelivered();
+  }
+
+  #submit(answer: BusEvent, place: Placement): void {
+    const question = this.delivery;
+    forEachTarget(readDispatch(answer, undefined, undefined), (event, target, { exceptionCallback }) => {
+      const node = place(event);
+      if (!node) return this.stop(CANCELLED);
+      const completion = new Completion();
+      const options: DeliveryOptions = { exceptionCallback, completion, answerOf: this };
+      const delivery = this.#engine.createDelivery(event, target, question.event, node, options);
+      question.options.tracker?.addAnswer(delivery);
+      this.#undelivered++;
+      completion.follow((result) => {
+        options.answerOf = undefined;
+        if (result.outcome === 'ok') this.#noteDelivered();
+        else this.#lose(delivery, result);
+      });
+      this.#engine.submitAwaited(delivery);
+    });
+  }
+
+  /** An answer was refused, aborted or cancelled. If the job is over, the error is treated as that of a plain dispatch. */
+  #lose(answer: Delivery, result: Result): void {
+    if (!this.isOver) this.stop(result);
+    else if (result.outcome === 'failed') answer.abort(result.error);
+  }
+
+  #noteDelivered(): void {
+    if (--this.#undelivered === 0 && this.#ending && !this.#held?.length) super.finish(this.#ending);
+  }
+}

@@ -1,0 +1,124 @@
+import { Completion } from '../delivery/completion.js';
+import type { Delivery } from '../delivery/delivery.js';
+import type { Outcome, Progress } from '../delivery/progress.js';
+import { wrapperOf } from '../events/listener-info.js';
+import { NotificationState } from './notification-state.js';
+
+const responds = ({ listener }: NotificationState): boolean => wrapperOf(listener)?.responds === true;
+
+/** The one account of a delivery and its notifications. The trace, `dispatchSettled` and bridges all read it. */
+export class DeliveryTracker implements Progress {
+  readonly delivery: Delivery;
+  /** Ends when the delivery has, and all that its listeners returned. */
+  readonly over = new Completion();
+  /** Without one, no times are noted. */
+  clock: (() => number) | undefined;
+  begunAt: number | undefined;
+  /** In the order of the snapshot. */
+  #states: NotificationState[] = [];
+  #latest: NotificationState | undefined;
+  #lastCalled: NotificationState | undefined;
+  #open = 0;
+  #sawHandled = false;
+  #hasEnded = false;
+
+  private constructor(delivery: Delivery) {
+    this.delivery = delivery;
+  }
+
+  /** The tracker of a delivery that has not begun. */
+  static of(delivery: Delivery): DeliveryTracker {
+    delivery.progress ??= new DeliveryTracker(delivery);
+    return delivery.progress as DeliveryTracker;
+  }
+
+  /** A delivery that has not ended by the time that it is over was cut off by `close`. */
+  get outcome(): Outcome {
+    return this.delivery.outcome ?? 'cancelled';
+  }
+
+  /** In the order in which they run, which puts the responders last. */
+  get notifications(): readonly NotificationState[] {
+    const states = this.#states;
+    return states.some(responds) ? [...states.filter((each) => !responds(each)), ...states.filter(responds)] : states;
+  }
+
+  /** The notification that was called last, if that has not ended. */
+  get current(): NotificationState | undefined {
+    return this.#lastCalled?.isOpen ? this.#lastCalled : undefined;
+  }
+
+  begun(listeners: readonly object[]): void {
+    this.begunAt = this.clock?.();
+    this.#states = listeners.map((listener) => new NotificationState(listener));
+    this.#noteHandled(undefined);
+  }
+
+  started(index: number): void {
+    this.#latest = this.#states[index];
+    if (!this.#latest) return;
+    this.#latest.isOpen = true;
+    this.#open++;
+  }
+
+  calling(index: number): void {
+    const state = this.#states[index];
+    this.#noteHandled(this.#lastCalled);
+    this.#latest = this.#lastCalled = state;
+    if (!state) return;
+    state.isCalled = true;
+    state.startedAt ??= this.clock?.();
+  }
+
+  adopt(work: Completion): void {
+    if (this.#latest) this.#latest.work = work;
+  }
+
+  failed(index: number, error: unknown): void {
+    const state = this.#states[index];
+    if (state?.isOpen) state.failure ??= { error };
+  }
+
+  finished(index: number): void {
+    const state = this.#states[index];
+    if (!state?.isOpen) return;
+    state.close();
+    state.endedAt = this.clock?.();
+    this.#noteHandled(state);
+    if (--this.#open === 0 && this.#hasEnded) this.over.settle();
+  }
+
+  ended(): void {
+    this.#noteHandled(this.#lastCalled);
+    this.#hasEnded = true;
+    if (this.#open === 0) return this.over.settle();
+    const { host } = this.delivery;
+    const stop = (): void => this.stopWaiting();
+    if (host.closed) return stop();
+    host.onClose.add(stop);
+    this.over.follow(() => host.onClose.delete(stop));
+  }
+
+  /** Cancels the work that can be cancelled. A plain promise cannot. */
+  cancelWork(): void {
+    for (const { work } of this.#states) work?.cancel();
+  }
+
+  /** Counts all work that has not ended as cancelled, and is over. */
+  cutOff(): void {
+    for (const state of this.#states) if (state.isOpen) state.close('cancelled');
+    this.over.settle();
+  }
+
+  /** The same, once the listeners that are running have returned. */
+  stopWaiting(): void {
+    this.delivery.host.whenFree(() => this.cutOff());
+  }
+
+  /** What is set after the end has stopped nobody. */
+  #noteHandled(suspect: NotificationState | undefined): void {
+    if (this.#sawHandled || this.#hasEnded || !this.delivery.event.handled) return;
+    this.#sawHandled = true;
+    if (suspect) suspect.hasHandled = true;
+  }
+}

@@ -1,0 +1,88 @@
+import { Completion, type Result } from '../delivery/completion.js';
+import type { Delivery } from '../delivery/delivery.js';
+import type { Outcome } from '../delivery/progress.js';
+import type { BusEvent } from '../events/bus-event.js';
+import { LINK } from '../events/listener-info.js';
+import { log } from '../support/log.js';
+import { nameOf } from '../support/text.js';
+import { DeliveryTracker } from './delivery-tracker.js';
+import type { SettledNotification, Settlement } from './settlement.js';
+
+const wasDelivered = (outcome: Outcome | undefined): boolean => outcome === 'delivered' || outcome === 'handled';
+
+const isUndone = ({ outcome }: SettledNotification): boolean =>
+  outcome === 'failed' || outcome === 'cancelled' || outcome === 'dropped';
+
+/** Follows one dispatch on all the providers that it reaches. It ends when they and their listeners' work have. */
+export class DispatchTracker extends Completion {
+  readonly #trackers: DeliveryTracker[] = [];
+  readonly #answers: Delivery[] = [];
+  /** The call that makes the dispatch counts as one. */
+  #open = 1;
+  #isWithdrawn = false;
+
+  /** Takes a delivery that has a `completion`, before it is admitted. */
+  add(delivery: Delivery): void {
+    const tracker = DeliveryTracker.of(delivery);
+    this.#trackers.push(tracker);
+    this.#open += 2;
+    tracker.over.follow(this.leave);
+    delivery.options.completion!.follow((result) => {
+      logLostAbortion(tracker, result);
+      this.leave();
+    });
+  }
+
+  addAnswer(answer: Delivery): void {
+    if (!this.result) this.#answers.push(answer);
+  }
+
+  /** Counts one thing out. Whoever made the tracker calls it once the dispatch is made. */
+  readonly leave = (): void => {
+    if (--this.#open === 0) this.settle();
+  };
+
+  /** Keeps the event from the listeners not yet called, and cancels the work that it has started. */
+  override cancel(): void {
+    if (this.result) return;
+    this.#isWithdrawn = true;
+    // In three passes: cancelled work would let a delivery go on, and a cancelled delivery would let held answers go.
+    for (const { delivery } of this.#trackers) delivery.end('cancelled');
+    for (const tracker of this.#trackers) tracker.cancelWork();
+    for (const tracker of this.#trackers) {
+      tracker.delivery.cancel();
+      tracker.stopWaiting();
+    }
+  }
+
+  toSettlement<Event extends BusEvent>(event: Event): Settlement<Event> {
+    const outcome = this.#outcome();
+    const notifications = this.#trackers.flatMap((tracker) => this.#notificationsOf(tracker));
+    const answers = this.#answers.filter((answer) => wasDelivered(answer.outcome)).map((answer) => answer.event);
+    return { event, outcome, notifications, answers, ok: wasDelivered(outcome) && !notifications.some(isUndone) };
+  }
+
+  /** A linked provider can stop the event, but its closing or its refusal is only the end of that link. */
+  #outcome(): Outcome {
+    if (this.#isWithdrawn) return 'cancelled';
+    const outcomes = this.#trackers.filter((each) => !isLostOnLink(each)).map(({ outcome }) => outcome);
+    return outcomes.find((each) => !wasDelivered(each)) ?? (outcomes.includes('handled') ? 'handled' : 'delivered');
+  }
+
+  #notificationsOf(tracker: DeliveryTracker): SettledNotification[] {
+    const records = tracker.notifications.map((each) => each.toRecord());
+    if (this.#isWithdrawn || !isLostOnLink(tracker)) return records;
+    const outcome = tracker.outcome === 'refused' ? 'failed' : 'cancelled';
+    const error = tracker.delivery.options.completion!.result?.error;
+    return [...records, { listener: LINK, name: 'link', outcome, error }];
+  }
+}
+
+const isLostOnLink = ({ delivery, outcome }: DeliveryTracker): boolean =>
+  delivery.options.arrivedBy !== undefined && (outcome === 'refused' || outcome === 'cancelled');
+
+/** A source that throws aborts the event before any notification could hold the error. */
+function logLostAbortion({ delivery, notifications }: DeliveryTracker, { outcome, error }: Result): void {
+  if (outcome !== 'failed' || delivery.outcome !== 'aborted' || notifications.some(({ failure }) => failure)) return;
+  log(`dispatch of ${nameOf(delivery.event.listenerClass)} was aborted:`, error);
+}
