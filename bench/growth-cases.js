@@ -1,5 +1,5 @@
 // Work whose time should grow in step with its size. Each case prepares for `size` and returns what is timed.
-import { DefaultListenerStore, EventProvider, eventType, PriorityListenerStore } from 'rx-jeve';
+import { DefaultListenerStore, EventProvider, eventType, link, PriorityListenerStore } from 'rx-jeve';
 import { Subject } from 'rxjs';
 
 const tick = eventType('tick');
@@ -63,6 +63,15 @@ function onSubject() {
   };
 }
 
+function closeChain(size) {
+  const chain = Array.from({ length: size }, () => EventProvider.createDefault());
+  const links = chain.slice(1).map((child, index) => link(child, chain[index], { inherit: tick }));
+  return () => {
+    for (const events of chain) events.close();
+    expectCalls(links.filter(({ closed }) => closed).length, size - 1);
+  };
+}
+
 const STORES = [
   ['default store', DefaultListenerStore, false],
   ['priority store, one priority', PriorityListenerStore, false],
@@ -79,5 +88,6 @@ export const GROWTH_CASES = [
       prepare: churn(onStore(Store, prioritised, route === 'handle')),
     })),
   ),
+  { title: 'Closing a chain of links from its root', size: 2000, prepare: closeChain },
   { title: 'Subscribers of a `Subject`', size: 10_000, prepare: churn(onSubject) },
 ];

@@ -32,6 +32,11 @@ export const SCENARIOS = [
     ours: ['rx-jeve'],
     peers: ['Subject', 'eventemitter3', 'mitt'],
   },
+  ...[
+    { title: 'A mix of 120 types, one in eight nesting', shape: 'mix', peers: ['Subject', 'eventemitter3'] },
+    { title: 'A chain of 20 nested dispatches', shape: 'chain', peers: ['Subject'] },
+    { title: 'A parent with 1,000 children that inherit another type', shape: 'one', peers: ['no children'] },
+  ].map((each) => ({ script: 'time-nesting.js', ours: ['rx-jeve'], ...each })),
   ...withListeners('Angular, zoneless', 'synchronous', ['rx-jeve, listen'], ['Subject', 'Subject + markForCheck']).map(
     (scenario) => ({ ...scenario, script: 'time-listen.js' }),
   ),

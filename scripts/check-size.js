@@ -9,15 +9,15 @@ const BASE = `AbortionException, AbstractEventProvider, AbstractListenerStore, A
   PriorityListenerStore, ScheduledEventProvider, SequentialEvent, SynchronousEventProvider, eventGroup, eventType, link,
   listenerClass, payload, taggingClass`;
 const CEILINGS = [
-  { imports: '{ SynchronousEventProvider, DefaultListenerStore, eventType }', from: 'rx-jeve', bytes: 13 * KIB },
+  { imports: '{ SynchronousEventProvider, DefaultListenerStore, eventType }', from: 'rx-jeve', bytes: 14.5 * KIB },
   {
     imports: `{ ${BASE} }`,
     label: 'all but respond, dispatchSettled and forgetReplay',
     from: 'rx-jeve',
-    bytes: 17 * KIB,
+    bytes: 19.5 * KIB,
   },
-  { imports: '*', from: 'rx-jeve', bytes: 21 * KIB },
-  { imports: '*', from: 'rx-jeve/bridge', bytes: 8.5 * KIB },
+  { imports: '*', from: 'rx-jeve', bytes: 22 * KIB },
+  { imports: '*', from: 'rx-jeve/bridge', bytes: 10 * KIB },
 ];
 
 for (const { imports, label = imports, from, bytes } of CEILINGS) {

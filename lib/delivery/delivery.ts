@@ -244,8 +244,10 @@ export class Delivery extends Dispatch implements Cursor {
   }
 
   private propagate(outcome: Outcome): void {
+    const router = (this.outcome ?? outcome) === outcome ? (this.options.arrivedBy ?? this.host.links) : undefined;
+    // Planned first: the links of a provider that has closed are gone as soon as anything else runs.
+    const propagation = router?.route(this);
     this.end(outcome);
-    const propagation = outcome === this.outcome ? (this.options.arrivedBy ?? this.host.links)?.route(this) : undefined;
     if (propagation !== undefined) return this.passOn(propagation);
     this.responders?.published.settle();
     this.complete();
@@ -286,7 +288,7 @@ export class Delivery extends Dispatch implements Cursor {
   /** Cancels it for a provider that closes. What has begun still goes on to linked ones, unless its caller gives up. */
   interrupt(): void {
     const { inTurn, arrivedBy } = this.options;
-    if (this.phase !== 'notifying' || this.outcome || (inTurn && !arrivedBy)) return this.cancel();
+    if (this.phase === 'queued' || this.outcome || (inTurn && !arrivedBy)) return this.cancel();
     this.end('cancelled');
     this.host.whenFree(() => inContext(this.context, () => this.propagate('cancelled')));
   }

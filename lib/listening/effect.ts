@@ -70,8 +70,9 @@ export class Effect {
     const waitsFor = concurrency === 'concat' ? this.#lanes.get(key)?.first : undefined;
     if (waitsFor) this.#checkRoom(delivery);
     const job = this.#addJob(delivery, key);
-    if (waitsFor) this.#holdBack(job, waitsFor);
-    else job.start();
+    delivery.progress?.adopt(job);
+    if (job.isWaiting && waitsFor) this.#holdBack(job, waitsFor);
+    else if (job.isWaiting) job.start();
     if (job.result) return job.asReturned();
 
     job.keepContext();
@@ -119,7 +120,6 @@ export class Effect {
     this.#lanes.set(key, lane);
     lane.add(job);
     this.#jobCount++;
-    delivery.progress?.adopt(job);
     job.onEnd = (result) => {
       this.#jobCount--;
       lane.jobs.delete(job);

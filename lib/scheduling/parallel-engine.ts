@@ -47,7 +47,7 @@ export class ParallelEngine extends Engine {
     this.#begun = undefined;
     this.#matchActionsToWork();
     // `close` itself sees to one that is awaited in turn.
-    if (begun && !begun.options.inTurn) this.onClose.add(() => begun.interrupt());
+    if (begun && !begun.outcome && !begun.options.inTurn) this.onClose.add(() => begun.interrupt());
     super.close();
   }
 
@@ -79,7 +79,7 @@ export class ParallelEngine extends Engine {
   }
 
   #addActions(count: number): void {
-    // A scheduler may run a action at once. The outermost call then does the adding, so that the stack stays flat.
+    // A scheduler may run an action at once. The outermost call then does the adding, so that the stack stays flat.
     const adding = this.#wanted > 0;
     this.#wanted += count;
     if (adding) return;

@@ -21,6 +21,7 @@ export class DeliveryTracker implements Progress {
   #open = 0;
   #sawHandled = false;
   #hasEnded = false;
+  #cancelsWork = false;
 
   private constructor(delivery: Delivery) {
     this.delivery = delivery;
@@ -72,6 +73,7 @@ export class DeliveryTracker implements Progress {
 
   adopt(work: Completion): void {
     if (this.#latest) this.#latest.work = work;
+    if (this.#cancelsWork) work.cancel();
   }
 
   failed(index: number, error: unknown): void {
@@ -99,8 +101,9 @@ export class DeliveryTracker implements Progress {
     this.over.follow(() => host.onClose.delete(stop));
   }
 
-  /** Cancels the work that can be cancelled. A plain promise cannot. */
+  /** Cancels the work that can be cancelled, and any that is still to come. A plain promise cannot. */
   cancelWork(): void {
+    this.#cancelsWork = true;
     for (const { work } of this.#states) work?.cancel();
   }
 

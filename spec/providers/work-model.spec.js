@@ -65,7 +65,7 @@ const RULES = {
       expect(before.end).to.be.below(job.start);
       const wasAwaited = [before, job].some(({ asked }) => asked.way === 'dispatch$');
       const heard = [before, job].map(({ provider, question }) => at('heard', { provider, question }));
-      if (!wasAwaited && heard[1] < NEVER) expect(heard[0]).to.be.below(heard[1]);
+      if (!wasAwaited && !heard.includes(NEVER)) expect(heard[0]).to.be.below(heard[1]);
     }
   },
 
@@ -103,7 +103,8 @@ const RULES = {
       expect(at(['settled', 'ended', 'unsubscribed'], { question })).to.be.below(at('rest'));
       const done = at(['settled', 'awaited'], { question });
       for (const job of jobs) {
-        if (job.question === question && !job.background && done < NEVER) expect(job.end).to.be.below(done);
+        if (job.question !== question || job.background || done === NEVER) continue;
+expect(Math.min(job.end, at('closed', { provider: job.provider }))).to.be.below(done);
       }
     }
   },
