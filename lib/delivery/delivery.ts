@@ -60,6 +60,10 @@ const NOBODY: readonly object[] = [];
  */
 export class Delivery extends Dispatch implements Cursor {
   declare readonly host: Host & { readonly links: Router | undefined };
+  declare readonly event: BusEvent;
+  declare readonly target: Target;
+  declare readonly cause: BusEvent | undefined;
+  declare readonly callback: ExceptionCallback | undefined;
   declare readonly options: DeliveryOptions;
   declare phase: 'queued' | 'notifying' | 'responding' | 'propagating' | 'done';
   /** Present if the snapshot has responders. Their answers wait for `published`. */
@@ -83,7 +87,17 @@ export class Delivery extends Dispatch implements Cursor {
     node?: CascadeNode,
     options = NO_OPTIONS,
   ) {
-    super(host, event, target, cause, node, options.exceptionCallback);
+    super();
+    this.host = host;
+    this.event = event;
+    this.target = target;
+    this.cause = cause;
+    this.callback = options.exceptionCallback ?? host.callback;
+    this.outcome = undefined;
+    this.progress = undefined;
+    this.context = undefined;
+    this.node = node;
+    this.round = 'none';
     this.options = options;
     this.phase = 'queued';
     this.responders = undefined;

@@ -11,8 +11,8 @@ import type { Outcome, Progress } from './progress.js';
  * What was dispatched, and where its listeners run: in which cascade, async context and frame. This is all that a
  * notification knows of its `Delivery`.
  *
- * Its fields are declared and not defined, and none is `#`: V8 would run a second function to set them up, once for
- * each event.
+ * Its fields are declared and not defined, none is `#`, and `Delivery` sets them all: V8 would otherwise run a second
+ * function to set them up, once for each event.
  */
 export abstract class Dispatch {
   declare readonly host: Host;
@@ -32,26 +32,6 @@ export abstract class Dispatch {
   declare node: CascadeNode | undefined;
   /** Whether it has waited for a listener's work, and whether it has then dispatched, which makes it a round. */
   declare protected round: 'none' | 'due' | 'counted';
-
-  constructor(
-    host: Host,
-    event: BusEvent,
-    target: Target,
-    cause: BusEvent | undefined,
-    node: CascadeNode | undefined,
-    callback: ExceptionCallback | undefined,
-  ) {
-    this.host = host;
-    this.event = event;
-    this.target = target;
-    this.cause = cause;
-    this.callback = callback ?? host.callback;
-    this.outcome = undefined;
-    this.progress = undefined;
-    this.context = undefined;
-    this.node = node;
-    this.round = 'none';
-  }
 
   /** Ends the delivery with an error for whoever dispatched. */
   abstract abort(error: unknown): void;

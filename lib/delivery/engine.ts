@@ -9,6 +9,7 @@ import { callHandler } from '../events/payload-event.js';
 import { AbstractListenerStore } from '../stores/abstract-listener-store.js';
 import { type ListReader, listReaderFor } from '../stores/list-reader.js';
 import type { ListenerSource } from '../stores/listener-store.js';
+import { CallbackList } from '../support/callback-list.js';
 import { checkFlag, checkFunction, checkOptions } from '../support/check.js';
 import { nameOf } from '../support/text.js';
 import { Activity } from './activity.js';
@@ -47,7 +48,7 @@ export abstract class Engine implements Host {
   readonly failures = new Subject<FailedEventInvocation>();
   readonly replays = new Replays();
   readonly activity = new Activity(() => this.hasBacklog());
-  readonly onClose = new Set<() => void>();
+  readonly onClose = new CallbackList();
   /** What is added to it ends on `close`. */
   readonly lifetime = new Subscription();
   abstract readonly nests: boolean;
@@ -135,15 +136,14 @@ export abstract class Engine implements Host {
     return this.createDelivery(event, target, top?.event, top && this.createNestedNode(event), options);
   }
 
-  /** Makes one of the common dispatches, which have no options: to a `method`, or else of a payload event. */
-  dispatch(event: BusEvent, method: string | undefined): void {
-    if (this.hooks.aroundDispatch === undefined) this.send(event, method);
-    else this.#sendAround(event, method);
+  /** Makes the commonest dispatch: of a payload event, with no options. The caller sees to any `aroundDispatch`. */
+  sendToHandlers(event: BusEvent): void {
+    if (!this.closed) this.submit(this.prepare(event, callHandler));
   }
 
-  /** The same, inside any `aroundDispatch`. */
-  protected send(event: BusEvent, method: string | undefined): void {
-    if (!this.closed) this.submit(this.prepare(event, method ?? callHandler));
+  /** The same for an event that goes to a method. */
+  sendToMethods(event: BusEvent, method: string): void {
+    if (!this.closed) this.submit(this.prepare(event, method));
   }
 
   /** Makes a prepared dispatch. It throws a refusal, and an abortion that comes before it returns. */
@@ -167,9 +167,8 @@ export abstract class Engine implements Host {
     const { completion, inTurn, tracker } = delivery.options;
     tracker?.add(delivery);
     if (this.closed) return delivery.cancel();
-    const onClose = (): void => void ((inTurn || delivery.phase === 'queued') && delivery.interrupt());
-    this.onClose.add(onClose);
-    completion!.follow(() => this.onClose.delete(onClose));
+    const onClose = this.onClose.add(() => (inTurn || delivery.phase === 'queued') && delivery.interrupt());
+    completion!.follow(() => onClose.remove());
     try {
       within(this.hooks.aroundDispatch, () => this.submit(delivery));
     } catch (error) {
@@ -199,17 +198,12 @@ export abstract class Engine implements Host {
     this.isPlain = false;
     this.replays.forget();
     // Before the lifetime, whose end settles work, and would so let an awaited delivery go on.
-    for (const onClose of this.onClose) onClose();
+    this.onClose.drain();
     this.activity.close();
     this.lifetime.unsubscribe();
     this.events.complete();
     this.failures.complete();
     this.source.close();
-  }
-
-  /** It is apart from `dispatch` because a closure in that would make V8 allocate a context on each call. */
-  #sendAround(event: BusEvent, method: string | undefined): void {
-    this.hooks.aroundDispatch!(() => this.send(event, method));
   }
 }
 

@@ -4,6 +4,7 @@ import type { BusEvent } from '../events/bus-event.js';
 import type { ExceptionCallback } from '../events/dispatcher.js';
 import type { Origin } from '../events/origin.js';
 import type { ListReader } from '../stores/list-reader.js';
+import type { CallbackList } from '../support/callback-list.js';
 import type { Activity } from './activity.js';
 import type { Hooks } from './hooks.js';
 import type { FailedEventInvocation, Interceptor } from './invocation.js';
@@ -23,8 +24,8 @@ export interface Host {
   readonly callback: ExceptionCallback | undefined;
   readonly maxCascadeSize: MaxSize;
   readonly closed: boolean;
-  /** These are called first on `close`. It is a set because each of many deliveries is in it for a short time. */
-  readonly onClose: Set<() => void>;
+  /** These are called first on `close`. */
+  readonly onClose: CallbackList;
   /** Whether a nested dispatch is delivered inside the one that caused it. */
   readonly nests: boolean;
   /** Whether nothing wraps a notification. */

@@ -34,6 +34,10 @@ export function call(listener: object, event: BusEvent, target: Target): unknown
   return typeof target === 'string' ? (listener as Methods)[target]?.(event) : target(listener, event);
 }
 
+/** The same for a method, in few enough steps for V8 to inline. Only a function can be a proxy. */
+export const callMethod = (listener: object, event: BusEvent, method: string): unknown =>
+  typeof listener === 'function' ? call(listener, event, method) : (listener as Methods)[method]?.(event);
+
 /** Whether calling a listener would reach the user's code. */
 function hears(listener: object, target: Target): boolean {
   const info = infoOf(listener);

@@ -1,7 +1,7 @@
 import { isObservable, type Observer } from 'rxjs';
 import type { BusEvent } from '../events/bus-event.js';
 import { listenerName } from '../events/listener-info.js';
-import { isFunction } from '../support/check.js';
+import { isFunction, isObject } from '../support/check.js';
 import { Warning } from '../support/log.js';
 import { nameOf } from '../support/text.js';
 
@@ -21,8 +21,9 @@ export function warnOfUnusedEvent(value: unknown, handler: object, { listenerCla
 
 /** The same, and also for an Observable, whose work then never happens. A `Subject` is no such work. */
 export function warnOfUnusedResult(result: unknown, handler: object, event: BusEvent): void {
-  const { listenerClass } = event;
+  if (!isObject(result)) return;
   if (!isObservable(result)) return warnOfUnusedEvent(result, handler, event);
+  const { listenerClass } = event;
   if (isFunction((result as Partial<Observer<unknown>>).next) || !isFunction(listenerClass)) return;
   unusedObservable.once(
     listenerClass,

@@ -1,5 +1,5 @@
 import { BusEvent } from './bus-event.js';
-import { NOWHERE, ORIGIN } from './origin.js';
+import { NOWHERE, ORIGIN, type Origin } from './origin.js';
 import type { DefaultDispatchable, Dispatcher, DispatchOptions } from './dispatcher.js';
 import type { ListenerClass } from './listener-class.js';
 
@@ -36,6 +36,15 @@ export const PayloadEvent = /* @__PURE__ */ inheritFromBusEvent(
       event[ORIGIN] = NOWHERE;
       event.type = type;
       event.payload = payload;
+    }
+
+    /** As in `BusEvent`, where the store is slow because it meets the shape of every event class. */
+    '~begin'(this: BusEvent, origin: Origin): void {
+      try {
+        this[ORIGIN] = origin;
+      } catch {
+        // It is frozen.
+      }
     }
 
     defaultDispatch(this: BusEvent, dispatcher: Dispatcher, options?: DispatchOptions): void {

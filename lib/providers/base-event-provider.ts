@@ -60,12 +60,15 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
   ): void;
   dispatch(event: BusEvent, second?: unknown, third?: DispatchOptions): void {
     // The two common calls need no more checking than this.
-    if (second === undefined && third === undefined && event instanceof PayloadEvent) {
-      ownEngine(this).dispatch(event, undefined);
-    } else if (typeof second === 'string' && third === undefined && event instanceof BusEvent) {
-      ownEngine(this).dispatch(event, second);
+    const engine = this?.[ENGINE];
+    if (engine === undefined || third !== undefined || engine.hooks.aroundDispatch !== undefined) {
+      dispatchWrapped(this, event, second, third);
+    } else if (second === undefined && event instanceof PayloadEvent) {
+      engine.sendToHandlers(event);
+    } else if (typeof second === 'string' && event instanceof BusEvent) {
+      engine.sendToMethods(event, second);
     } else {
-      dispatchChecked(this, event, second, third);
+      dispatchWrapped(this, event, second, third);
     }
   }
 
@@ -216,16 +219,23 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
 }
 
 /** It is apart from `dispatch` because a closure in that would make V8 allocate a context on each call. */
-function dispatchChecked(
+function dispatchWrapped(
   provider: BaseEventProvider<ListenerSource>,
-  ...args: [BusEvent, unknown, DispatchOptions | undefined]
+  event: BusEvent,
+  second: unknown,
+  third: DispatchOptions | undefined,
 ): void {
   const engine = ownEngine(provider);
-  const { event, target, options } = readDispatch(...args);
+  if (second === undefined && third === undefined && event instanceof PayloadEvent) {
+    return within(engine.hooks.aroundDispatch, () => engine.sendToHandlers(event));
+  }
+  const { target, options } = readDispatch(event, second, third);
+  const { exceptionCallback } = options;
   if (engine.closed) return;
   within(engine.hooks.aroundDispatch, () => {
-    if (target) engine.submit(engine.prepare(event, target, { exceptionCallback: options.exceptionCallback }));
-    else (event as BusEvent & DefaultDispatchable).defaultDispatch(provider, options);
+    if (!target) (event as BusEvent & DefaultDispatchable).defaultDispatch(provider, options);
+    else if (typeof target === 'string' && !exceptionCallback) engine.sendToMethods(event, target);
+    else engine.submit(engine.prepare(event, target, { exceptionCallback }));
   });
 }
 

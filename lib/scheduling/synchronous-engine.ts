@@ -3,10 +3,12 @@ import type { Excess } from '../cascades/dispatch-limit-error.js';
 import { enter, type Frame, running } from '../delivery/call-stack.js';
 import type { Delivery } from '../delivery/delivery.js';
 import { Engine, type EngineOptions, requireDelivery } from '../delivery/engine.js';
-import { call } from '../delivery/invocation.js';
+import { callMethod } from '../delivery/invocation.js';
 import { loop } from '../delivery/notifier.js';
 import { maxDepthOf } from '../delivery/options.js';
 import type { BusEvent } from '../events/bus-event.js';
+import type { Target } from '../events/dispatcher.js';
+import type { ListenerClass } from '../events/listener-class.js';
 import { callHandler } from '../events/payload-event.js';
 import type { SequentialEvent } from '../events/sequential-event.js';
 import type { ListenerSource } from '../stores/listener-store.js';
@@ -32,40 +34,50 @@ export class SynchronousEngine extends Engine {
    * The fast path, which saves half the time. It serves a dispatch, and those nested in it, for as long as nothing
    * happens but plain calls. At a failure, a promise or anything else that needs a `Delivery`, it hands over to one.
    */
-  protected override send(event: BusEvent, method: string | undefined): void {
+  override sendToHandlers(event: BusEvent): void {
     const { listenerClass } = event;
-    const outer = running.top;
-    if (!this.isPlain || listenerClass.replay === true || (outer !== undefined && !this.#admitFast(outer))) {
-      return super.send(event, method);
-    }
-
-    event['~begin'](this.origin, outer?.event);
+    const frame = this.createFrame(event, listenerClass, callHandler);
+    if (frame === undefined) return super.sendToHandlers(event);
+    event['~begin'](this.origin, frame.outer?.event);
     const listeners = this.reader['~list'](listenerClass);
-    const target = method ?? callHandler;
-    const depth = outer === undefined ? 0 : outer.depth + 1;
-    const frame: Frame = { engine: this, event, target, outer, delivery: undefined, depth, inSubscriber: false };
     let notified = 0;
     let result: unknown;
     enter(frame);
     try {
-      while (notified < listeners.length && !event.handled) {
-        const listener = listeners[notified++]!;
-        result = method === undefined ? callHandler(listener, event) : call(listener, event, method);
-        if (isObject(result) || frame.delivery !== undefined) break;
+      while (notified < listeners.length && !event.handled && staysFast(frame, result)) {
+        result = callHandler(listeners[notified++]!, event);
       }
     } catch (error) {
-      running.top = outer;
+      running.top = frame.outer;
       return handOverFailure(frame, listeners, notified, error);
     }
-    running.top = outer;
-    if (
-      isObject(result) ||
-      frame.delivery !== undefined ||
-      this.events.observed ||
-      this.links?.carries(listenerClass)
-    ) {
-      handOver(frame, listeners, notified, result);
+    running.top = frame.outer;
+    if (!staysFast(frame, result) || this.isPublished(listenerClass)) handOver(frame, listeners, notified, result);
+  }
+
+  /**
+   * The twin of the above. Each event class has a shape of its own, and in shared code a few of them would slow down
+   * every payload event by a third.
+   */
+  override sendToMethods(event: BusEvent, method: string): void {
+    const { listenerClass } = event;
+    const frame = this.createFrame(event, listenerClass, method);
+    if (frame === undefined) return super.sendToMethods(event, method);
+    event['~begin'](this.origin, frame.outer?.event);
+    const listeners = this.reader['~list'](listenerClass);
+    let notified = 0;
+    let result: unknown;
+    enter(frame);
+    try {
+      while (notified < listeners.length && !event.handled && staysFast(frame, result)) {
+        result = callMethod(listeners[notified++]!, event, method);
+      }
+    } catch (error) {
+      running.top = frame.outer;
+      return handOverFailure(frame, listeners, notified, error);
     }
+    running.top = frame.outer;
+    if (!staysFast(frame, result) || this.isPublished(listenerClass)) handOver(frame, listeners, notified, result);
   }
 
   protected hasBacklog(): boolean {
@@ -85,6 +97,19 @@ export class SynchronousEngine extends Engine {
     return 'accepted';
   }
 
+  /** The frame of a dispatch that may take the fast path. */
+  private createFrame(event: BusEvent, listenerClass: ListenerClass, target: Target): Frame | undefined {
+    const outer = running.top;
+    if (!this.isPlain || listenerClass.replay === true || (outer !== undefined && !this.#admitFast(outer))) return;
+    const depth = outer === undefined ? 0 : outer.depth + 1;
+    return { engine: this, event, target, outer, delivery: undefined, depth, inSubscriber: false };
+  }
+
+  /** Whether an event goes anywhere after its listeners. */
+  private isPublished(listenerClass: ListenerClass): boolean {
+    return this.events.observed || (this.links !== undefined && this.links.carries(listenerClass));
+  }
+
   /** Counts a nested dispatch, and returns whether `admit` would have nothing to say against it. */
   #admitFast(outer: Frame): boolean {
     const { engine, event, delivery, depth, inSubscriber } = outer;
@@ -96,7 +121,12 @@ export class SynchronousEngine extends Engine {
   }
 }
 
-// These are out here because a closure inside `send` would make V8 allocate a context on each call.
+/** Whether the last listener has left nothing behind that needs a `Delivery`. */
+function staysFast(frame: Frame, result: unknown): boolean {
+  return !isObject(result) && frame.delivery === undefined;
+}
+
+// These are out here because a closure on the fast path would make V8 allocate a context on each call.
 
 function handOver(frame: Frame, listeners: readonly object[], notified: number, result: unknown): void {
   requireDelivery(frame).takeOver(listeners, notified, () => result);

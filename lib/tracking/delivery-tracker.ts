@@ -95,10 +95,9 @@ export class DeliveryTracker implements Progress {
     this.#hasEnded = true;
     if (this.#open === 0) return this.over.settle();
     const { host } = this.delivery;
-    const stop = (): void => this.stopWaiting();
-    if (host.closed) return stop();
-    host.onClose.add(stop);
-    this.over.follow(() => host.onClose.delete(stop));
+    if (host.closed) return this.stopWaiting();
+    const onClose = host.onClose.add(() => this.stopWaiting());
+    this.over.follow(() => onClose.remove());
   }
 
   /** Cancels the work that can be cancelled, and any that is still to come. A plain promise cannot. */

@@ -104,7 +104,7 @@ const RULES = {
       const done = at(['settled', 'awaited'], { question });
       for (const job of jobs) {
         if (job.question !== question || job.background || done === NEVER) continue;
-expect(Math.min(job.end, at('closed', { provider: job.provider }))).to.be.below(done);
+        expect(Math.min(job.end, at('closed', { provider: job.provider }))).to.be.below(done);
       }
     }
   },
