@@ -4,7 +4,7 @@ export type { DefaultDispatchable, Dispatcher, DispatchOptions, ExceptionCallbac
 export { eventGroup, type EventGroup, payload } from './events/event-group.js';
 export { eventType, type EventType, type EventTypeOptions, type PayloadDescription } from './events/event-type.js';
 export { listenerClass, type ListenerClass, taggingClass } from './events/listener-class.js';
-export type { EventHandler, PayloadEvent } from './events/payload-event.js';
+export type { DeliveredEvent, EventHandler, PayloadEvent } from './events/payload-event.js';
 export type { PayloadSchema } from './events/schema.js';
 export type { EventSelection, SelectedEvent } from './events/selection.js';
 export { SequentialEvent, type SuppressedEvent } from './events/sequential-event.js';

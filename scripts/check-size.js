@@ -9,19 +9,25 @@ const BASE = `AbortionException, AbstractEventProvider, AbstractListenerStore, A
   PriorityListenerStore, ScheduledEventProvider, SequentialEvent, SynchronousEventProvider, eventGroup, eventType, link,
   listenerClass, payload, taggingClass`;
 const CEILINGS = [
-  { imports: '{ SynchronousEventProvider, DefaultListenerStore, eventType }', from: 'rx-jeve', bytes: 14.5 * KIB },
+  { imports: '{ SynchronousEventProvider, DefaultListenerStore, eventType }', from: 'rx-jeve', bytes: 15 * KIB },
   {
     imports: `{ ${BASE} }`,
     label: 'all but respond, dispatchSettled and forgetReplay',
     from: 'rx-jeve',
-    bytes: 19.5 * KIB,
+    bytes: 20 * KIB,
   },
-  { imports: '*', from: 'rx-jeve', bytes: 22 * KIB },
+  { imports: '*', from: 'rx-jeve', bytes: 22.5 * KIB },
+  { imports: '{ eventGroup, payload }', from: 'rx-jeve', angular: '{ listen, EVENT_PROVIDER }', bytes: 18 * KIB },
   { imports: '*', from: 'rx-jeve/bridge', bytes: 10 * KIB },
 ];
 
-for (const { imports, label = imports, from, bytes } of CEILINGS) {
-  const size = gzipSync(bundle(`export ${imports} from '${from}';`, { minify: true }), { level: 9 }).length;
-  console.log(`${size <= bytes ? 'ok' : 'TOO BIG'}: ${size} of ${bytes} bytes for ${label} from ${from}`);
+const IN_PRODUCTION = { minify: true, external: ['rxjs', '@angular/*'], define: { ngDevMode: 'false' } };
+
+for (const { imports, label = imports, from, angular, bytes } of CEILINGS) {
+  const source = `export ${imports} from '${from}';${angular ? `export ${angular} from 'rx-jeve/angular';` : ''}`;
+  const size = gzipSync(bundle(source, IN_PRODUCTION), { level: 9 }).length;
+  console.log(
+    `${size <= bytes ? 'ok' : 'TOO BIG'}: ${size} of ${bytes} bytes for ${label} from ${from} ${angular ?? ''}`,
+  );
   if (size > bytes) process.exitCode = 1;
 }

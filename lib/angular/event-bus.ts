@@ -4,19 +4,15 @@ import { inContext, type Scope, within } from '../delivery/context.js';
 import type { Engine } from '../delivery/engine.js';
 import { engineOf } from '../delivery/engine-of.js';
 import type { Hooks } from '../delivery/hooks.js';
-import {
-  type EventProvider,
-  type Interceptors,
-  type LinkOptions,
-  PriorityListenerStore,
-  type ProviderOptions,
-  ScheduledEventProvider,
-  SynchronousEventProvider,
-} from '../index.js';
+import type { EventProvider, Interceptors, LinkOptions, PriorityListenerStore, ProviderOptions } from '../index.js';
 import { injectLazily } from './inject-lazily.js';
 import { refresherOf } from './refresher.js';
 import { Stability } from './stability.js';
-import { injectZoneDoors } from './zone.js';
+import { watchStability } from './stability-warning.js';
+import { injectZoneScopes } from './zone.js';
+
+/** A production build makes it false, and so drops what it guards. */
+declare const ngDevMode: unknown;
 
 /**
  * Settings of a bus. Without an `exceptionCallback`, failures go to Angular's `ErrorHandler`. With `inherit` or
@@ -33,19 +29,11 @@ export type Bus = EventProvider<PriorityListenerStore>;
 /** The buses that this entry has made, as opposed to a provider of the user's own. */
 export const ownBuses = new WeakSet<object>();
 
-/** The plain provider that `options` describe. */
-export function createProvider({ scheduler, ...options }: EventBusOptions): Bus {
-  const store = new PriorityListenerStore();
-  return scheduler === undefined
-    ? new SynchronousEventProvider(store, options)
-    : new ScheduledEventProvider(store, scheduler, options);
-}
-
-/** Creates a bus that belongs to the current injector. */
-export function injectEventBus(options: EventBusOptions): Bus {
-  const bus = createProvider(options);
+/** Makes a new provider a bus that belongs to the current injector. */
+export function injectEventBus(bus: Bus): Bus {
   const engine = engineOf(bus);
   engine.setHooks(injectHooks(engine));
+  if (typeof ngDevMode === 'undefined' || ngDevMode) watchStability(engine);
   inject(DestroyRef).onDestroy(() => bus.close());
   ownBuses.add(bus);
   // Components take these out of the bus, as in `const { dispatch } = inject(EVENT_PROVIDER)`.
@@ -58,7 +46,7 @@ export function injectEventBus(options: EventBusOptions): Bus {
 /** Runs the user's code untracked and in the zone, holds stability, and sends failures to `ErrorHandler`. */
 function injectHooks({ activity, hooks: { capture } }: Engine): Hooks {
   const refresher = refresherOf(inject(Injector));
-  const zone = injectZoneDoors(refresher);
+  const zone = injectZoneScopes(refresher);
   const stability = new Stability(activity, refresher);
   const errorHandler = injectLazily(ErrorHandler);
   const aroundDispatch: Scope = (work) => {
@@ -82,6 +70,8 @@ function injectHooks({ activity, hooks: { capture } }: Engine): Hooks {
       return { runInAsyncScope };
     },
     aroundListener: zone?.enter,
+    // zone.js would hold stability for each of its timers.
+    aroundLastingWork: zone?.leave,
     aroundSubscriber: (work) => untracked(() => within(zone?.enter, work)),
     // Angular calls it outside the zone too, so that a handler which logs to a server starts no change detection.
     defaultCallback: (error) => within(zone?.leave, () => (errorHandler() ?? new ErrorHandler()).handleError(error)),

@@ -4,13 +4,13 @@ import { call } from '../delivery/invocation.js';
 import { follow, isCompletion } from '../delivery/completion.js';
 import type { Target } from '../events/dispatcher.js';
 import { forRetry, withInfo } from '../events/listener-info.js';
-import type { BusEvent, EffectHandler } from '../index.js';
-import { isThenable } from '../support/check.js';
+import type { BusEvent, EffectHandler, ListenOptions } from '../index.js';
+import { checkSignal, isThenable } from '../support/check.js';
 import { type Markable, type Refresher, refresherOf } from './refresher.js';
 
 const hosts = new WeakMap<Injector, Host>();
 
-/** The component, directive or service that has called `listen`. */
+/** The component, directive or service that has called `listen` or `respondTo`. */
 export class Host implements Markable {
   awaitsMark = false;
   /** What is added to it ends with the host. */
@@ -40,14 +40,15 @@ export class Host implements Markable {
     return this.lifetime.closed || (this.view !== null && this.#destroyRef.destroyed);
   }
 
-  /** Aborts when the host is destroyed. */
-  get signal(): AbortSignal {
+  /** The `signal` for a handler that does work. With `once` that outlives its registration, so only this can end it. */
+  signalFor({ once, signal }: Pick<ListenOptions, 'once' | 'signal'>): AbortSignal | undefined {
+    if (!once) return signal;
     if (!this.#signal) {
       const controller = new AbortController();
       this.lifetime.add(() => controller.abort());
       this.#signal = controller.signal;
     }
-    return this.#signal;
+    return checkSignal(signal) ? AbortSignal.any([signal!, this.#signal]) : this.#signal;
   }
 
   markForCheck(): void {
@@ -55,7 +56,7 @@ export class Host implements Markable {
   }
 
   /** Makes what providers call in place of `listener`: it spares a host that is gone, and marks the view. */
-  readonly proxyFor = (listener: object): object => {
+  proxyFor(listener: object, name: string | undefined): object {
     const proxy = (event: BusEvent, target?: Target): unknown => {
       if (this.isGone) return undefined;
       try {
@@ -68,22 +69,28 @@ export class Host implements Markable {
     };
     return withInfo(proxy, {
       listener,
+      name,
       notify: proxy,
       hears: () => !this.isGone,
-      forRetry: () => this.proxyFor(forRetry(listener)),
+      forRetry: () => this.proxyFor(forRetry(listener), name),
     });
-  };
+  }
 
-  /** Wraps a handler that does work, so that the view is also marked when that starts late, and at each value. */
-  marking(handler: EffectHandler<BusEvent>): EffectHandler<BusEvent> {
+  /** Wraps a handler that does work, so that the view is also marked when that starts, at each value, and at its end. */
+  marking(handler: EffectHandler<BusEvent>, name: string | undefined): EffectHandler<BusEvent> {
     const wrapper: EffectHandler<BusEvent> = (event, signal) => {
       if (this.isGone) return undefined;
       const inRound = this.#refresher.capture();
-      const result = handler(event, signal);
-      this.#mark();
-      return isObservable(result) ? result.pipe(tap(() => inRound(() => this.#mark()))) : result;
+      const mark = (): void => inRound(() => this.#mark());
+      try {
+        const result = handler(event, signal);
+        if (isObservable(result)) return result.pipe(tap({ next: mark, finalize: mark }));
+        return isThenable(result) ? this.#markWhenSettled(result) : result;
+      } finally {
+        this.#mark();
+      }
     };
-    return withInfo(wrapper, { listener: handler });
+    return withInfo(wrapper, { listener: handler, name });
   }
 
   #mark(): void {

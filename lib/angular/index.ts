@@ -1,3 +1,7 @@
 export type { EventBusOptions } from './event-bus.js';
-export { listen, type InjectorOptions } from './listen.js';
-export { EVENT_PROVIDER, provideEventBus } from './provide-event-bus.js';
+export { EVENT_PROVIDER } from './event-provider-token.js';
+export { listen } from './listen.js';
+export { provideEventBus } from './provide-event-bus.js';
+export { provideListeners } from './provide-listeners.js';
+export { respondTo } from './respond-to.js';
+export type { InjectorOptions } from './site.js';

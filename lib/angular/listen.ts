@@ -1,7 +1,8 @@
-import { assertInInjectionContext, inject, Injector, untracked } from '@angular/core';
+import { untracked } from '@angular/core';
 import { isListenerClass } from '../events/listener-class.js';
 import { isSelection } from '../events/selection.js';
 import type {
+  BackgroundOptions,
   BusEvent,
   EffectHandler,
   EffectOptions,
@@ -18,24 +19,26 @@ import type {
 } from '../index.js';
 import { Handle } from '../stores/handle.js';
 import { checkOptions, isFunction } from '../support/check.js';
-import { type Bus, ownBuses } from './event-bus.js';
-import { Host } from './host.js';
-import { unlessDestroyed } from './inject-lazily.js';
-import { EVENT_PROVIDER } from './provide-event-bus.js';
-
-/** Lets `listen` be called outside an injection context. */
-export interface InjectorOptions {
-  /** Supplies the bus, the view to mark and the moment of removal. */
-  readonly injector?: Injector | undefined;
-}
+import { ownBuses } from './event-bus.js';
+import { findSite, type InjectorOptions, type Site } from './site.js';
 
 type Options = Partial<EffectOptions<PriorityListenerStore>> & InjectorOptions;
+
+/** What listens to `Subject`: a function for a selection, or an object for a listener class. */
+type ListenerFor<Subject, Rest extends unknown[] = []> = Subject extends EventSelection
+  ? (event: SelectedEvent<Subject>, ...rest: Rest) => unknown
+  : Subject extends ListenerClass<infer L>
+    ? L & Listener
+    : never;
 
 /** The same as below for a handler that does work, which is cancelled when the host is destroyed. */
 export function listen<Selection extends EventSelection>(
   selection: Selection,
   handler: NoInfer<EffectHandler<SelectedEvent<Selection>>>,
-  options: EffectOptions<PriorityListenerStore> & InjectorOptions,
+  options: NoInfer<
+    EffectOptions<PriorityListenerStore, SelectedEvent<Selection>> | BackgroundOptions<PriorityListenerStore>
+  > &
+    InjectorOptions,
 ): ListenerSubscription;
 /**
  * Registers a function for an event type, a group or a list of either, until the current component, directive or
@@ -63,26 +66,38 @@ export function listen<L extends object>(
 ): ListenerSubscription;
 /** The same for each class that the listener declares with `@ListensTo`. */
 export function listen<L extends object>(
-  listener: L & { readonly '~listener'?: never },
+  listener: L & { readonly '~listener'?: { 'listen needs a handler as its second argument': never } },
   options?: PriorityOptions & InjectorOptions,
+): ListenerSubscription;
+/** The forms above in one, since the compiler explains a mistake by the last that has as many parameters. */
+export function listen<Subject extends EventSelection | ListenerClass>(
+  subject: Subject,
+  listener: NoInfer<ListenerFor<Subject>>,
+): ListenerSubscription;
+/** The same with options. */
+export function listen<Subject extends EventSelection | ListenerClass>(
+  subject: Subject,
+  listener: NoInfer<ListenerFor<Subject, [signal: AbortSignal]>>,
+  options: NoInfer<
+    (Subject extends EventSelection ? EffectOptions<PriorityListenerStore, SelectedEvent<Subject>> : PriorityOptions) &
+      InjectorOptions
+  >,
 ): ListenerSubscription;
 export function listen(first: unknown, second?: unknown, third?: unknown): ListenerSubscription {
   const isDeclared = typeof first === 'object' && !isListenerClass(first) && !isSelection(first);
   const given = (isDeclared ? second : third) as Options | undefined;
-  if (!given?.injector) assertInInjectionContext(listen);
-  const injector = given?.injector ?? inject(Injector);
-  const found = unlessDestroyed(() => ({ host: Host.of(injector), bus: injector.get(EVENT_PROVIDER) }));
-  if (!found || found.host.isGone || !found.bus.canDispatch()) return new Handle();
+  const site = findSite(listen, given);
+  if (!site) return new Handle();
 
-  const { host, bus } = found;
+  const { host, bus, name } = site;
   const options: Options = {
     ...(typeof given === 'number' ? { priority: given } : checkOptions(given ?? undefined)),
-    proxyFor: host.proxyFor,
+    proxyFor: (listener) => host.proxyFor(listener, name),
   };
   const subscription = untracked(() => {
     if (isDeclared) return bus.listeners().add(first as object, options);
     if (isListenerClass(first) && !isFunction(first)) return bus.listeners().add(first, second as object, options);
-    return listenToTypes(bus, host, first as EventSelection, second as EffectHandler<BusEvent>, options);
+    return listenToTypes(site, first as EventSelection, second as EffectHandler<BusEvent>, options);
   });
   host.lifetime.add(subscription);
   // A provider of the user's own may read its store in a way that hides the proxy. Its every event marks the view.
@@ -91,15 +106,15 @@ export function listen(first: unknown, second?: unknown, third?: unknown): Liste
 }
 
 function listenToTypes(
-  bus: Bus,
-  host: Host,
+  { bus, host, name }: Site,
   selection: EventSelection,
   handler: EffectHandler<BusEvent>,
   options: Options,
 ): ListenerSubscription {
-  const { concurrency, once, signal } = options;
-  if (concurrency === undefined || !isFunction(handler)) return bus.on(selection, handler as () => unknown, options);
-  // The work of a `once` handler outlives its registration, so only a signal can end it with the host.
-  const lasting = once ? AbortSignal.any(signal ? [signal, host.signal] : [host.signal]) : signal;
-  return bus.on(selection, host.marking(handler), { ...options, concurrency, signal: lasting });
+  const doesWork = isFunction(handler) && (options.concurrency !== undefined || options.background);
+  if (!doesWork) return bus.on(selection, handler as () => unknown, options);
+  return bus.on(selection, host.marking(handler, name) as () => unknown, {
+    ...options,
+    signal: host.signalFor(options),
+  });
 }

@@ -1,14 +1,9 @@
-import { inject, InjectionToken, type Provider } from '@angular/core';
-import { type EventProvider, link, type PriorityListenerStore } from '../index.js';
+import { inject, type Provider } from '@angular/core';
+import { link, PriorityListenerStore, ScheduledEventProvider, SynchronousEventProvider } from '../index.js';
 import { checkOptions } from '../support/check.js';
 import { warn } from '../support/log.js';
-import { type Bus, createProvider, type EventBusOptions, injectEventBus } from './event-bus.js';
-
-/** The event bus. With no set-up it is one synchronous provider on a priority store for the whole application. */
-export const EVENT_PROVIDER = new InjectionToken<EventProvider<PriorityListenerStore>>('EVENT_PROVIDER', {
-  providedIn: 'root',
-  factory: () => injectEventBus({}),
-});
+import { type Bus, type EventBusOptions, injectEventBus } from './event-bus.js';
+import { EVENT_PROVIDER } from './event-provider-token.js';
 
 /**
  * Gives an application, a route or a component a bus of its own, which closes with its injector.
@@ -23,12 +18,20 @@ export function provideEventBus(options: EventBusOptions = {}): Provider[] {
   const trial = createProvider(options);
   if (isLinked) link(trial, createProvider({}), options);
   trial.close();
-  return [{ provide: EVENT_PROVIDER, useFactory: () => (isLinked ? injectLinkedBus : injectEventBus)(options) }];
+  const useFactory = () => (isLinked ? injectLinkedBus(options) : injectEventBus(createProvider(options)));
+  return [{ provide: EVENT_PROVIDER, useFactory }];
+}
+
+function createProvider({ scheduler, ...options }: EventBusOptions): Bus {
+  const store = new PriorityListenerStore();
+  return scheduler === undefined
+    ? new SynchronousEventProvider(store, options)
+    : new ScheduledEventProvider(store, scheduler, options);
 }
 
 function injectLinkedBus(options: EventBusOptions): Bus {
   const parent = inject(EVENT_PROVIDER, { skipSelf: true, optional: true });
-  const bus = injectEventBus(options);
+  const bus = injectEventBus(createProvider(options));
   if (parent) link(bus, parent, options);
   else warn('inherit and bubble have no effect here, as there is no bus above. Use them on a route or a component.');
   return bus;

@@ -3,19 +3,19 @@ import type { Scope } from '../delivery/context.js';
 import type { Refresher } from './refresher.js';
 
 /** The ways into and out of Angular's zone. */
-export interface ZoneDoors {
+export interface ZoneScopes {
   /** Enters the zone, unless the work is quiet. */
   readonly enter: Scope;
   readonly leave: Scope;
 }
 
 /**
- * Returns the doors of Angular's zone, where there is one.
+ * Returns the scopes of Angular's zone, where there is one.
  *
  * Angular detects changes whenever its zone is left with no microtask pending. One pending microtask therefore makes
  * a whole burst from outside the zone cost one change detection, where each notification would cost its own.
  */
-export function injectZoneDoors(refresher: Refresher): ZoneDoors | undefined {
+export function injectZoneScopes(refresher: Refresher): ZoneScopes | undefined {
   const zone = inject(NgZone, { optional: true });
   // A zoneless application provides a stand-in that is no NgZone.
   if (!(zone instanceof NgZone)) return undefined;

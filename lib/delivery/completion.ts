@@ -23,6 +23,8 @@ type Follower = (result: Result) => void;
  * promise like any other, which rejects only on a failure.
  */
 export class Completion implements PromiseLike<void> {
+  /** Identifies it in both builds and every entry. */
+  readonly '~completion' = true;
   /** Absent while the work goes on. */
   result: Result | undefined;
   #followers: Follower[] | undefined;
@@ -69,11 +71,6 @@ export class Completion implements PromiseLike<void> {
 
   finally(onEnd: () => void): Promise<void> {
     return this.then().finally(onEnd);
-  }
-
-  /** Identifies it in both builds and every entry. */
-  get '~completion'(): true {
-    return true;
   }
 }
 

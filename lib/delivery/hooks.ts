@@ -12,7 +12,9 @@ export interface Hooks {
   readonly capture?: (() => Context) | undefined;
   /** Wraps each notification, outside the interceptor. */
   readonly aroundListener?: Scope | undefined;
-  /** Wraps each call to a subscriber of `events$`, `failures$`, `busy$` or `dispatch$`. */
+  /** Wraps the start of work that may last: any in the background, and a responder's Observable. */
+  readonly aroundLastingWork?: Scope | undefined;
+  /** Wraps each call to a subscriber of `events$`, `failures$`, `busy$` or `dispatch$`, and each result of such work. */
   readonly aroundSubscriber?: Scope | undefined;
   /** Takes the place of the exception callback that writes to the console. */
   readonly defaultCallback?: ExceptionCallback | undefined;

@@ -22,6 +22,14 @@ export interface PayloadEvent<T = unknown, Name extends string = string>
   readonly payload: T;
 }
 
+/** An event of any kind. One that an event type has made has a `type` and a `payload`. */
+export type DeliveredEvent = BusEvent & {
+  /** The name of its event type. */
+  readonly type?: string;
+  /** The data that it carries. */
+  readonly payload?: unknown;
+};
+
 /**
  * It inherits from `BusEvent` without calling that constructor, which all event classes share: V8 can specialise it
  * for none of them, and it would take a fifth of a dispatch's time.

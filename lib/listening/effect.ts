@@ -23,6 +23,13 @@ import type { Handler, Parts } from './register.js';
 /** The default `maxPending` for events of a cycle: a million jobs and their deliveries would exhaust a small heap. */
 const MAX_WAITING_IN_CYCLE = 250_000;
 
+type JobClass = new (
+  delivery: Delivery,
+  handler: EffectHandler<BusEvent>,
+  isBackground: boolean,
+  engine: Engine,
+) => Job;
+
 /** A handler that does work, and the jobs that run or wait for it. */
 export class Effect {
   /** Takes an event: it returns what is still to be done, and throws what fails at once. */
@@ -31,13 +38,21 @@ export class Effect {
   readonly #handler: EffectHandler<BusEvent>;
   readonly #settings: EffectSettings;
   readonly #once: Once | undefined;
+  readonly #JobClass: JobClass;
   readonly #maxWaiting: number;
   /** By key. A lane is here only while it has jobs. */
   readonly #lanes = new Map<unknown, Lane>();
   #jobCount = 0;
   #registration: { readonly handle: Subscription; readonly parts: Map<ListenerClass, Subscription> } | undefined;
 
-  constructor(engine: Engine, handler: EffectHandler<BusEvent>, settings: EffectSettings, once: Once | undefined) {
+  constructor(
+    engine: Engine,
+    handler: EffectHandler<BusEvent>,
+    settings: EffectSettings,
+    once: Once | undefined,
+    JobClass: JobClass = Job,
+  ) {
+    this.#JobClass = JobClass;
     this.#engine = engine;
     this.#handler = handler;
     this.#settings = settings;
@@ -51,10 +66,6 @@ export class Effect {
   attach(handle: Subscription, parts: Parts): void {
     this.#registration = { handle, parts: new Map(parts) };
     for (const [type, part] of parts) part.add(() => this.#once?.spent || this.#remove(type));
-  }
-
-  protected createJob(delivery: Delivery, handler: EffectHandler<BusEvent>): Job {
-    return new Job(delivery, handler);
   }
 
   #accept(event: BusEvent): Job | undefined {
@@ -115,7 +126,7 @@ export class Effect {
   }
 
   #addJob(delivery: Delivery, key: unknown): Job {
-    const job = this.createJob(delivery, this.#handler);
+    const job = new this.#JobClass(delivery, this.#handler, this.#settings.background === true, this.#engine);
     const lane = this.#lanes.get(key) ?? new Lane(job);
     this.#lanes.set(key, lane);
     lane.add(job);

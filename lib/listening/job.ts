@@ -4,10 +4,13 @@ import { CANCELLED, Completion, failed, follow, OK, type Result } from '../deliv
 import { type Context, inContext, within } from '../delivery/context.js';
 import type { Delivery } from '../delivery/delivery.js';
 import { reportRefusals } from '../delivery/failure.js';
+import type { Hooks } from '../delivery/hooks.js';
 import { warnOfUnusedEvent, warnOfUnusedResult } from '../delivery/unused-result.js';
 import type { BusEvent } from '../events/bus-event.js';
 import { isThenable } from '../support/check.js';
 import type { EffectHandler } from './listen-options.js';
+
+const NO_HOOKS: Hooks = {};
 
 let starting: Job | undefined;
 
@@ -24,16 +27,18 @@ export class Job extends Completion {
   /** Called with how it has ended. It has to `settle` the job. */
   onEnd!: (result: Result) => void;
   protected readonly handler: EffectHandler<BusEvent>;
+  protected readonly isBackground: boolean;
   /** That of the notification, inside any interceptor. Only a job that outlives the notification has one. */
   protected context: Context | undefined;
   #state: 'waiting' | 'running' | 'over' = 'waiting';
   #controller: AbortController | undefined;
   #subscription: Subscription | undefined;
 
-  constructor(delivery: Delivery, handler: EffectHandler<BusEvent>) {
+  constructor(delivery: Delivery, handler: EffectHandler<BusEvent>, isBackground: boolean) {
     super();
     this.delivery = delivery;
     this.handler = handler;
+    this.isBackground = isBackground;
   }
 
   get isWaiting(): boolean {
@@ -49,6 +54,11 @@ export class Job extends Completion {
     return this.#state === 'over';
   }
 
+  /** Whether its Observable is one that the application's stability does not wait for. */
+  protected get mayLast(): boolean {
+    return this.isBackground;
+  }
+
   /** Keeps the current async context for all that it does later. */
   keepContext(): void {
     this.context = this.delivery.host.hooks.capture?.();
@@ -57,11 +67,13 @@ export class Job extends Completion {
   start(): void {
     const outer = starting;
     this.#state = 'running';
-    this.#controller = new AbortController();
+    const { signal } = (this.#controller = new AbortController());
     // eslint-disable-next-line @typescript-eslint/no-this-alias
     starting = this;
     try {
-      const returned = this.handler(this.delivery.event, this.#controller.signal);
+      const { event, host } = this.delivery;
+      const scope = this.isBackground ? host.hooks.aroundLastingWork : undefined;
+      const returned = within(scope, () => this.handler(event, signal));
       if (isObservable(returned)) this.#subscribe(returned);
       else if (isThenable(returned)) this.followPromise(returned);
       else this.finish({ outcome: 'ok', value: returned });
@@ -101,7 +113,8 @@ export class Job extends Completion {
   }
 
   protected followPromise(promise: PromiseLike<unknown>): void {
-    follow(promise, (result) => this.finish(result));
+    const scope = this.isBackground ? this.delivery.host.hooks.aroundSubscriber : undefined;
+    follow(promise, (result) => within(scope, () => this.finish(result)));
   }
 
   /** The Observable has emitted. */
@@ -126,13 +139,16 @@ export class Job extends Completion {
     // The handler itself may have cancelled its job, as by dispatching again under 'switch'.
     if (this.isOver) return;
     let result = OK;
-    const subscription = source.subscribe({
-      next: (value) => void (this.isOver || this.receive(value)),
-      error: (error: unknown) => (result = failed(error)),
-    });
+    const { aroundLastingWork, aroundSubscriber } = this.mayLast ? this.delivery.host.hooks : NO_HOOKS;
+    const subscription = within(aroundLastingWork, () =>
+      source.subscribe({
+        next: (value) => void (this.isOver || within(aroundSubscriber, () => this.receive(value))),
+        error: (error: unknown) => (result = failed(error)),
+      }),
+    );
     this.#subscription = subscription;
     if (this.isOver) subscription.unsubscribe();
     // A teardown and not `complete`, so that the source's own teardowns have run before the next job starts.
-    else subscription.add(() => this.finish(result));
+    else subscription.add(() => void (this.isOver || within(aroundSubscriber, () => this.finish(result))));
   }
 }

@@ -15,7 +15,7 @@ import type {
 } from '../events/dispatcher.js';
 import type { EventType } from '../events/event-type.js';
 import { isListenerClass, type ListenerClass } from '../events/listener-class.js';
-import { type EventHandler, PayloadEvent } from '../events/payload-event.js';
+import { type DeliveredEvent, type EventHandler, PayloadEvent } from '../events/payload-event.js';
 import { type EventSelection, type SelectedEvent, typesOf } from '../events/selection.js';
 import type { BackgroundOptions, EffectHandler, EffectOptions, ListenOptions } from '../listening/listen-options.js';
 import { observe } from '../listening/observe.js';
@@ -28,7 +28,7 @@ import { readDispatch } from './dispatch-arguments.js';
 /** The API that all providers share. */
 export abstract class BaseEventProvider<Source extends ListenerSource> implements Dispatcher {
   /** Each event that this provider delivered, handled or not, after its listeners. Completes on `close`. */
-  declare readonly events$: Observable<BusEvent>;
+  declare readonly events$: Observable<DeliveredEvent>;
   /** Each listener failure, beside the exception callback. Never errors, and completes on `close`. */
   declare readonly failures$: Observable<FailedEventInvocation>;
   /** Whether events are queued or listeners' promises are pending: at once, then on each change. */
@@ -137,6 +137,13 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
     type: EventType<T>,
     handler: NoInfer<EventHandler<T>>,
     options?: NoInfer<ListenOptions<Store>>,
+  ): ListenerSubscription;
+  /** The first form again: the compiler explains a mistake by the last, and this one knows every option. */
+  on<Selection extends EventSelection, Store extends ListenerStore = ListenerStore>(
+    this: { listeners(): Store },
+    selection: Selection,
+    handler: NoInfer<EffectHandler<SelectedEvent<Selection>>>,
+    options: NoInfer<EffectOptions<Store, SelectedEvent<Selection>>>,
   ): ListenerSubscription;
   on(selection: unknown, handler: EffectHandler<never>, options?: object): ListenerSubscription {
     return on(ownEngine(this), selection, handler as EffectHandler<BusEvent>, options);

@@ -1,14 +1,11 @@
 import type { Observable } from 'rxjs';
-import type { Delivery } from '../delivery/delivery.js';
-import type { Engine } from '../delivery/engine.js';
 import { engineOf } from '../delivery/engine-of.js';
 import type { BusEvent } from '../events/bus-event.js';
 import type { DefaultDispatchable, Dispatcher } from '../events/dispatcher.js';
 import { withInfo } from '../events/listener-info.js';
 import type { EventSelection, SelectedEvent } from '../events/selection.js';
 import { Effect } from '../listening/effect.js';
-import { type EffectSettings, readEffectSettings } from '../listening/effect-settings.js';
-import type { Job } from '../listening/job.js';
+import { readEffectSettings } from '../listening/effect-settings.js';
 import type { Concurrency, EffectHandler, WorkOptions } from '../listening/listen-options.js';
 import { typesToHear } from '../listening/on.js';
 import { Once } from '../listening/once.js';
@@ -37,21 +34,6 @@ export interface RespondOptions<Event = BusEvent> extends WorkOptions<Event> {
   readonly signal?: AbortSignal | undefined;
 }
 
-class ResponderEffect extends Effect {
-  readonly #engine: Engine;
-  readonly #isBackground: boolean;
-
-  constructor(engine: Engine, handler: EffectHandler<BusEvent>, settings: EffectSettings, once: Once | undefined) {
-    super(engine, handler, settings, once);
-    this.#engine = engine;
-    this.#isBackground = settings.background === true;
-  }
-
-  protected override createJob(question: Delivery, handler: EffectHandler<BusEvent>): Job {
-    return new ResponderJob(question, handler, this.#engine, this.#isBackground);
-  }
-}
-
 /**
  * Registers a function that answers events with events, which are dispatched on `provider`. It starts after all other
  * listeners, and no answer overtakes its question.
@@ -71,7 +53,7 @@ export function respond<Selection extends EventSelection>(
   const work = checkFunction(handler as EffectHandler<BusEvent>, 'the handler', first);
   const given = checkOptions(options as RespondOptions | undefined, first);
   const once = given.once ? new Once() : undefined;
-  const effect = new ResponderEffect(engine, work, readEffectSettings(given, first), once);
+  const effect = new Effect(engine, work, readEffectSettings(given, first), once, ResponderJob);
   const responder = once?.wrap(effect.listener, 'remove first') ?? effect.listener;
   const placeholder = withInfo<Handler>((event) => enlist(engine, event, responder), {
     listener: work,

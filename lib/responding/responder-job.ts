@@ -20,7 +20,6 @@ type Placement = (answer: BusEvent) => CascadeNode | undefined;
 /** The work of a responder for one question. It lasts until its answers have been delivered. */
 export class ResponderJob extends Job {
   readonly #engine: Engine;
-  readonly #isBackground: boolean;
   /** The answers that wait until the question has been everywhere. Absent after that. */
   #held: BusEvent[] | undefined;
   /** How the handler's own work has ended. */
@@ -28,10 +27,9 @@ export class ResponderJob extends Job {
   /** How many answers are dispatched and not delivered. */
   #undelivered = 0;
 
-  constructor(question: Delivery, handler: EffectHandler<BusEvent>, engine: Engine, isBackground: boolean) {
-    super(question, handler);
+  constructor(question: Delivery, handler: EffectHandler<BusEvent>, isBackground: boolean, engine: Engine) {
+    super(question, handler, isBackground);
     this.#engine = engine;
-    this.#isBackground = isBackground;
     const published = question.responders?.published;
     if (!published || published.result) return;
     this.#held = [];
@@ -42,10 +40,14 @@ export class ResponderJob extends Job {
     return super.isRunning && (!this.#ending || Boolean(this.#held?.length));
   }
 
+  protected override get mayLast(): boolean {
+    return true;
+  }
+
   /** Unlike an Observable, a promise counts as a listener's, which in Angular holds the application's stability. */
   protected override followPromise(promise: PromiseLike<unknown>): void {
     super.followPromise(promise);
-    if (this.#isBackground) return;
+    if (this.isBackground) return;
     const { host, event } = this.delivery;
     const ended = host.hooks.onPending?.(this.handler, event);
     host.activity.count('listener', 1);

@@ -7,6 +7,7 @@ import { listen, provideEventBus } from 'rx-jeve/angular';
 import { animationFrameScheduler, asapScheduler, asyncScheduler, queueScheduler } from 'rxjs';
 import sinon from 'sinon';
 import { ping, range, sleep, throwing } from '../support/fixtures.js';
+import { lastingWorkSuite } from './lasting-work.js';
 import { settlingSuite } from './settling.js';
 
 const SCHEDULERS = { none: undefined, queueScheduler, asapScheduler, asyncScheduler, animationFrameScheduler };
@@ -15,6 +16,7 @@ describe('with zone.js', function () {
   this.timeout(20000);
   useTestBed();
   settlingSuite(provideZoneChangeDetection());
+  lastingWorkSuite(provideZoneChangeDetection());
 
   it('calls ErrorHandler outside the zone, as Angular does', async () => {
     const zones = [];

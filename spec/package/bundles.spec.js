@@ -21,6 +21,18 @@ describe('a browser bundle of the built package', () => {
     });
   }
 
+  it('of the default Angular bus holds no scheduled provider, and in production no check for development', () => {
+    const [production, development] = ['false', 'true'].map((ngDevMode) =>
+      bundle("export { listen, respondTo } from 'rx-jeve/angular';", {
+        external: ['rxjs', '@angular/*'],
+        define: { ngDevMode },
+        minify: true,
+      }),
+    );
+    expect(development).to.include('being stable').and.include('captureStackTrace').and.not.include('asapScheduler');
+    expect(production).to.not.include('being stable').and.not.include('captureStackTrace');
+  });
+
   for (const [entry, peers] of Object.entries({
     '': [],
     '/devtools': [],

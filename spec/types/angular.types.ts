@@ -1,6 +1,6 @@
 import { inject, Injector } from '@angular/core';
 import { eventGroup, payload, type PriorityListenerStore } from 'rx-jeve';
-import { EVENT_PROVIDER, listen, provideEventBus } from 'rx-jeve/angular';
+import { EVENT_PROVIDER, listen, provideEventBus, provideListeners, respondTo } from 'rx-jeve/angular';
 import { asapScheduler } from 'rxjs';
 import { counted, exactly, listener, UserListener } from './fixtures.js';
 
@@ -21,3 +21,13 @@ listen([counted, cart.added], (event) => exactly<number | string>()(event.payloa
 listen(counted, (event, signal) => [exactly<number>()(event.payload), exactly<AbortSignal>()(signal)], { concurrency: 'exhaust' });
 listen<number>(counted, (event) => exactly<number>()(event.payload));
 provideEventBus({ inherit: [cart, counted], bubble: true, keepContext: false });
+
+listen(counted, (_, signal) => exactly<AbortSignal>()(signal), { background: true, priority: 1 });
+listen(counted, () => {}, { concurrency: 'concat', key: (event) => exactly<number>()(event.payload), priority: 1 });
+respondTo(counted, ({ payload }) => cart.added(`${payload}`), { key: (event) => event.payload, concurrency: 'switch', injector: inject(Injector) });
+provideEventBus({ interceptor: [(call) => call.notifyListener()] });
+provideListeners(class Shelf {});
+// @ts-expect-error an instance is no class
+provideListeners(new (class Shelf {})());
+inject(EVENT_PROVIDER).events$.subscribe((event) => [exactly<string | undefined>()(event.type), exactly<unknown>()(event.payload)]);
+export const listenAs = <L extends { added(): void }>(service: L) => listen(service);

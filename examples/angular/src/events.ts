@@ -10,7 +10,7 @@ export const signedOut = eventType('signedOut');
 /** Dispatched once on each new bus. */
 export const opened = eventType('opened');
 
-export const searched = eventType<string>('searched');
+export const search = eventGroup('search', { typed: payload<string>(), found: payload<string[]>() });
 
 export const cast = eventGroup('cast', { asked: payload(), changed: payload<readonly Member[]>() });
 

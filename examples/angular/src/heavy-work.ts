@@ -53,9 +53,9 @@ export class HeavyWork {
 
   #startWorker(): Subscription {
     const worker = new Worker(new URL('./primes.worker', import.meta.url), { type: 'module' });
-    const crossing = bridge(this.#events, overPort(worker), { send: primes.requested, receive: primes.counted });
-    crossing.add(() => worker.terminate());
-    return crossing;
+    const toWorker = bridge(this.#events, overPort(worker), { send: primes.requested, receive: primes.counted });
+    toWorker.add(() => worker.terminate());
+    return toWorker;
   }
 
   #turnHand(): Subscription {

@@ -1,7 +1,7 @@
 import { ChangeDetectionStrategy, Component, inject, signal } from '@angular/core';
-import { EVENT_PROVIDER, listen } from 'rx-jeve/angular';
-import { map, tap, timer } from 'rxjs';
-import { searched, signedOut } from './events';
+import { EVENT_PROVIDER, listen, respondTo } from 'rx-jeve/angular';
+import { map, timer } from 'rxjs';
+import { search, signedOut } from './events';
 
 const TEAS = ['Assam', 'Ceylon', 'Chai', 'Chamomile', 'Darjeeling', 'Earl Grey', 'Matcha', 'Oolong', 'Sencha'];
 
@@ -28,23 +28,21 @@ export class Search {
   readonly #events = inject(EVENT_PROVIDER);
 
   constructor() {
-    listen(searched, ({ payload }) => this.#lookUp(payload), { concurrency: 'switch' });
+    respondTo(search.typed, ({ payload }) => find(payload).pipe(map(search.found)), { concurrency: 'switch' });
+    listen(search.typed, ({ payload }) => {
+      this.#running()?.end('cancelled', 'cancelled');
+      this.lookups.update((lookups) => [...lookups.slice(-3), new Lookup(payload)]);
+    });
+    listen(search.found, ({ payload }) => this.#running()?.end('ok', payload.join(', ') || 'none'));
     listen(signedOut, () => this.lookups.set([]));
   }
 
   protected search(text: string): void {
-    if (text) this.#events.dispatch(searched(text));
+    if (text) this.#events.dispatch(search.typed(text));
   }
 
-  #lookUp(text: string) {
-    const lookup = new Lookup(text);
-    this.lookups.update((lookups) => [...lookups.slice(-3), lookup]);
-    return find(text).pipe(
-      tap({
-        next: (teas) => lookup.end('ok', teas.join(', ') || 'none'),
-        unsubscribe: () => lookup.end('skipped', 'cancelled'),
-      }),
-    );
+  #running(): Lookup | undefined {
+    return this.lookups().find(({ state }) => state() === 'running');
   }
 }
 

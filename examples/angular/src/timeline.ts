@@ -44,5 +44,12 @@ function addRow(rows: readonly Row[], record: TraceRecord): readonly Row[] {
 })
 export class Timeline {
   protected readonly rows = toSignal(trace(inject(EVENT_PROVIDER)).pipe(scan(addRow, [])), { initialValue: [] });
-  protected readonly suffix = { ok: '', handled: ' handled it', failed: ' failed', skipped: ' skipped' };
+  protected readonly suffix = {
+    ok: '',
+    handled: ' handled it',
+    failed: ' failed',
+    skipped: ' skipped',
+    cancelled: ' cancelled',
+    dropped: ' dropped it',
+  };
 }

@@ -52,11 +52,21 @@ async function furtherJobs(
   for (const each of [child, parent, far, port1, port2]) each.close();
 }
 
+/** The functions of one build work on a provider of the other. */
+async function answerJob({ EventProvider, eventType }, { dispatchSettled, respond }) {
+  const [asked, answered] = [eventType('asked'), eventType('answered')];
+  const events = EventProvider.createDefault();
+  respond(events, asked, async ({ payload }) => answered(payload + 1), { concurrency: 'exhaust' });
+  const [first, second] = await Promise.all([1, 2].map((each) => dispatchSettled(events, asked(each))));
+  assert.deepEqual([first.ok, first.answers[0].payload, second.notifications[0].outcome], [true, 2, 'dropped']);
+}
+
 (async () => {
   const { load } = await import('./load.mjs');
   const builds = [require('rx-jeve'), await load('rx-jeve')];
   assert.notEqual(builds[0].BusEvent, builds[1].BusEvent);
   for (const providers of builds) {
+    for (const functions of builds) await answerJob(providers, functions);
     for (const vocabulary of builds) await mainJob(providers, vocabulary, require('rxjs'));
   }
   const entries = ['rx-jeve', 'rx-jeve/bridge', 'rx-jeve/devtools', 'rxjs'];

@@ -1,0 +1,30 @@
+import { Component, inject, signal } from '@angular/core';
+import { RouterLink, RouterOutlet } from '@angular/router';
+import { EVENT_PROVIDER, listen } from 'rx-jeve/angular';
+import { session, shelf } from './events';
+
+@Component({
+  selector: 'app-root',
+  imports: [RouterLink, RouterOutlet],
+  host: { '(pointerdown)': 'noteActivity()', '(keydown)': 'noteActivity()' },
+  template: `
+    <nav><a routerLink="/">Search</a> <a routerLink="/shelf">Shelf</a> <a routerLink="/notes">Notes</a></nav>
+    <p id="status">{{ status() }}</p>
+    <router-outlet />
+  `,
+})
+export class App {
+  protected readonly status = signal('');
+  readonly #events = inject(EVENT_PROVIDER);
+
+  constructor() {
+    listen(shelf.wanted, () => this.status.set('Loading…'));
+    listen(shelf.loaded, () => this.status.set('Up to date.'));
+    listen([shelf.failed, shelf.starFailed], () => this.status.set('The server said no.'));
+    this.noteActivity();
+  }
+
+  protected noteActivity() {
+    this.#events.dispatch(session.active());
+  }
+}

@@ -1,0 +1,34 @@
+import { assertInInjectionContext, inject, Injector } from '@angular/core';
+import { callerName } from './caller-name.js';
+import type { Bus } from './event-bus.js';
+import { EVENT_PROVIDER } from './event-provider-token.js';
+import { Host } from './host.js';
+import { unlessDestroyed } from './inject-lazily.js';
+
+declare const ngDevMode: unknown;
+
+/** Lets `listen` or `respondTo` be called outside an injection context. */
+export interface InjectorOptions {
+  /** Supplies the bus, the view to mark and the moment of removal. */
+  readonly injector?: Injector | undefined;
+}
+
+/** Where a listener is being added. */
+export interface Site {
+  readonly host: Host;
+  readonly bus: Bus;
+  /** In development, a name for a listener that has none. */
+  readonly name: string | undefined;
+}
+
+/** The host and the bus of whoever has called `callee`, unless either has ended. */
+export function findSite(
+  callee: (...args: never[]) => unknown,
+  options: InjectorOptions | undefined,
+): Site | undefined {
+  if (!options?.injector) assertInInjectionContext(callee);
+  const injector = options?.injector ?? inject(Injector);
+  const name = typeof ngDevMode === 'undefined' || ngDevMode ? callerName(callee) : undefined;
+  const site = unlessDestroyed(() => ({ host: Host.of(injector), bus: injector.get(EVENT_PROVIDER), name }));
+  return site && !site.host.isGone && site.bus.canDispatch() ? site : undefined;
+}
