@@ -1,8 +1,10 @@
 import {
+  DestroyRef,
   type EnvironmentProviders,
   inject,
   InjectionToken,
   makeEnvironmentProviders,
+  type OnDestroy,
   provideEnvironmentInitializer,
   type Type,
 } from '@angular/core';
@@ -22,35 +24,40 @@ export function provideListeners(...services: Type<unknown>[]): EnvironmentProvi
 function provideListener(service: Type<unknown>): EnvironmentProviders {
   if (!isFunction(service)) rejectArgument('each argument of provideListeners', 'the class of a service', service);
   const own = new InjectionToken<unknown>(service.name);
-  let restore: (() => void) | undefined;
+  const shield = new InjectionToken<Shield>(service.name);
 
   function findOrCreate(): unknown {
     const above = inject(service, { skipSelf: true, optional: true });
-    if (above) restore = hideOnDestroy(above);
-    return above ?? inject(own);
-  }
-
-  function start(): void {
-    inject(service);
-    restore?.();
-    restore = undefined;
+    if (!above) return inject(own);
+    inject(shield).service = above;
+    return above;
   }
 
   return makeEnvironmentProviders([
     { provide: own, useClass: service },
+    { provide: shield, useFactory: () => new Shield() },
     { provide: service, useFactory: findOrCreate },
-    provideEnvironmentInitializer(start),
+    provideEnvironmentInitializer(() => void inject(service)),
   ]);
 }
 
 /**
- * An injector adopts the `ngOnDestroy` of whatever a factory returns, so a route would destroy the application's
- * service. This hides the hook while the injector starts, and returns the function that puts it back.
+ * An injector calls `ngOnDestroy` on whatever its factories have returned, so a route would destroy the application's
+ * service. This is made first and so destroyed first, and mutes that hook until the route's injector is done.
  */
-function hideOnDestroy(service: object): (() => void) | undefined {
-  if (!('ngOnDestroy' in service)) return undefined;
-  const own = Object.getOwnPropertyDescriptor(service, 'ngOnDestroy');
-  Reflect.defineProperty(service, 'ngOnDestroy', { value: undefined, configurable: true });
-  return () =>
-    own ? Reflect.defineProperty(service, 'ngOnDestroy', own) : Reflect.deleteProperty(service, 'ngOnDestroy');
+class Shield implements OnDestroy {
+  service: object = {};
+  #restore: (() => void) | undefined;
+
+  constructor() {
+    inject(DestroyRef).onDestroy(() => this.#restore?.());
+  }
+
+  ngOnDestroy(): void {
+    const { service } = this;
+    const own = Object.getOwnPropertyDescriptor(service, 'ngOnDestroy');
+    Reflect.defineProperty(service, 'ngOnDestroy', { value: () => {}, configurable: true });
+    this.#restore = () =>
+      own ? Reflect.defineProperty(service, 'ngOnDestroy', own) : Reflect.deleteProperty(service, 'ngOnDestroy');
+  }
 }
