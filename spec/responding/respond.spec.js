@@ -253,7 +253,8 @@ onEveryProvider('a responder', (create, kind) => {
     'at once': () => asked(),
     'in a promise': async () => [asked(), asked()],
   })) {
-    if (!kind.immediate) continue;
+    // The synchronous provider has no size to lower, and runaway.spec.js covers its default.
+    if (!kind.immediate || (kind.nests && how !== 'at once')) continue;
     it(`ends a cycle that answers ${how} with one report`, async () => {
       const { events, errors } = create({ maxCascadeSize: 50 });
       let rounds = 0;

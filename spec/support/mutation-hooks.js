@@ -27,8 +27,10 @@ export const mochaHooks = {
   beforeEach() {
     // Instrumented code makes calls where ours makes none, so a full stack breaks it with no mutant at all.
     if (this.currentTest.fullTitle().includes('own stack overflow')) this.skip();
+    // These wait for real timers, and each has a twin on asap that takes the same way through the code.
+    if (/on the (async|animationFrame|parallel) provider/.test(this.currentTest.fullTitle())) this.skip();
     // Stryker turns mocha's timeout off, so a promise that stays pending would wait as long as all specs take.
-    this.currentTest.timeout(this.currentTest.timeout() || 8000);
+    this.currentTest.timeout(this.currentTest.timeout() || 4000);
     isSpecUnfinished = true;
   },
 
