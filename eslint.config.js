@@ -30,9 +30,15 @@ const STATEFUL = [
 
 const folders = (names) => names.map((name) => `../${name}/*`);
 
+/** The same patterns, also as a subfolder would write them. */
+const atAnyDepth = ({ group, ...rest }) => ({
+  group: [...new Set(group.flatMap((pattern) => [pattern, pattern.replace('../', '../../')]))],
+  ...rest,
+});
+
 const forbidImports = (folder, ...patterns) => ({
   files: [`lib/${folder}/**`],
-  rules: { 'no-restricted-imports': ['error', { patterns }] },
+  rules: { 'no-restricted-imports': ['error', { patterns: patterns.map(atAnyDepth) }] },
 });
 
 export default defineConfig(
@@ -72,5 +78,7 @@ export default defineConfig(
       { group: STATEFUL, allowTypeImports: true },
     ),
   ),
-  forbidImports('nats', { group: ['../*/*', '!../support/*', '!../bridge/index.js', '@angular/*', 'node:*'] }),
+  forbidImports('nats', {
+    group: [...folders([...LAYERS, ...ENTRIES]), '!../support/*', '!../bridge/index.js', '@angular/*', 'node:*'],
+  }),
 );

@@ -8,7 +8,9 @@ import { dts } from 'rollup-plugin-dts';
 const byName = {
   name: 'entries-by-name',
   resolveId(id) {
-    const name = { '../index.js': 'rx-jeve', '../bridge/index.js': 'rx-jeve/bridge' }[id];
+    const name = { '../index.js': 'rx-jeve', '../bridge/index.js': 'rx-jeve/bridge' }[
+      id.replace(/^\.\.\/(?=\.\.)/, '')
+    ];
     return name ? { id: name, external: true } : null;
   },
 };

@@ -44,9 +44,26 @@ export const SCENARIOS = [
 
 /** The same for a bridge to a worker thread. */
 export const BRIDGE_SCENARIOS = [
-  { title: 'Bursts of 1,000', isBurst: true },
-  { title: 'One awaited round trip', isBurst: false },
-].map((each) => ({ ...each, script: 'time-bridge.js', ours: ['rx-jeve'], peers: ['postMessage', 'Comlink', 'birpc'] }));
+  ...[
+    { title: 'Bursts of 1,000', isBurst: true },
+    { title: 'One awaited round trip', isBurst: false },
+  ].map((each) => ({
+    ...each,
+    script: 'time-bridge.js',
+    ours: ['rx-jeve'],
+    peers: ['postMessage', 'Comlink', 'birpc'],
+  })),
+  { title: 'Handing over 20,000 rows', script: 'time-payload.js', ours: ['rx-jeve'], peers: ['postMessage'] },
+  ...[
+    { title: 'A pool of two, jobs of 1 ms', milliseconds: 1 },
+    { title: 'A pool of two, empty jobs', milliseconds: 0 },
+  ].map((each) => ({
+    ...each,
+    script: 'time-pool.js',
+    ours: ['rx-jeve', 'rx-jeve, maxInFlight 8'],
+    peers: ['piscina', 'tinypool'],
+  })),
+];
 
 /** The same for NATS. */
 export const NATS_SCENARIOS = [

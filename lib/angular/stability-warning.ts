@@ -10,11 +10,11 @@ const SUSPECT_AFTER_MS = 10_000;
 /** Warns once of each listener whose work for one event has held the application's stability for ten seconds. */
 export function watchStability(engine: Engine): void {
   const warning = new Warning();
-  const onPending = (listener: object, event: object): (() => void) => {
+  const onPending = (listener: object, event: BusEvent): (() => void) => {
     const warn = (): void =>
       warning.once(
         unwrap(listener),
-        `the work of the listener ${listenerName(listener)} for ${nameOf((event as BusEvent).listenerClass)} has kept ` +
+        `the work of the listener ${listenerName(listener)} for ${nameOf(event.listenerClass)} has kept ` +
           'the application from being stable for ten seconds, which holds up server rendering and hydration. If it is ' +
           'meant to last, give it the option background: true.',
       );

@@ -16,18 +16,3 @@ export class BridgeError extends Error {
     this.code = code;
   }
 }
-
-/** What can travel of an error. A structured clone would lose its name and its code. */
-export function detailsOf(error: unknown): { name: string; message: string; code?: string | number; stack?: string } {
-  try {
-    const { name = 'Error', message = error, code, stack } = Object(error) as Record<string, string | undefined>;
-    return {
-      name: String(name),
-      message: String(message),
-      ...((typeof code === 'string' || typeof code === 'number') && { code }),
-      ...(typeof stack === 'string' && { stack }),
-    };
-  } catch {
-    return { name: 'Error', message: 'a value that cannot be read' };
-  }
-}

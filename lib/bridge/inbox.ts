@@ -1,91 +1,90 @@
 import { noop } from 'rxjs';
 import { Completion } from '../delivery/completion.js';
-import type { Engine } from '../delivery/engine.js';
-import type { Validation } from '../events/schema.js';
+import { EMPTY_CONTEXT, inContext } from '../delivery/context.js';
 import type { BusEvent, EventType } from '../index.js';
-import { isThenable } from '../support/check.js';
 import { Queue } from '../support/queue.js';
 import { DispatchTracker } from '../tracking/dispatch-tracker.js';
-import { detailsOf } from './bridge-error.js';
+import { answerFor, remoteProblem } from './answer.js';
+import { BridgeError } from './bridge-error.js';
+import { isEnvelope } from './envelope.js';
+import { detailsOf } from './error-details.js';
 import { markArrival } from './origin.js';
-import type { Station } from './station.js';
+import type { Outgoing } from './outgoing.js';
+import type { Parts } from './parts.js';
+import { restoreMetadata } from './restore-metadata.js';
 import type { Answer, Envelope, Problem } from './transport.js';
-
-const MAX_HOPS = 255;
-const MAX_ID_LENGTH = 1024;
+import { validate, type Verdict } from './validation.js';
 
 const CLOSED: Answer = { problem: { code: 'disconnected', reason: 'the far side is closing, and did not finish it.' } };
+const CANCELLED: Answer = { undone: 'cancelled' };
 
-/** An event that has come in, and waits for its schema or for those before it. */
-interface Arrival {
+/** An event that has come in, and is not answered yet. */
+interface Incoming {
   readonly type: EventType<unknown>;
   readonly envelope: Envelope;
-  readonly answer: (answer: Answer) => void;
-  verdict: Validation<unknown> | undefined;
-}
-
-/** What an inbox works with. */
-export interface InboxSettings {
-  readonly engine: Engine;
-  readonly station: Station;
-  readonly bridgeId: string;
-  readonly types: ReadonlyMap<string, EventType<unknown>>;
-  readonly maxPending: number;
-  readonly report: (problem: Problem, type?: string) => void;
-}
-
-const isId = (value: unknown): boolean => typeof value === 'string' && value.length <= MAX_ID_LENGTH;
-
-function isEnvelope(value: unknown): value is Envelope {
-  const { type, id, time, via, attempt = 1 } = Object(value) as Partial<Envelope>;
-  const hasRoute =
-    Array.isArray(via) && via.length > 0 && via.length <= MAX_HOPS && [...(via as unknown[])].every(isId);
-  return typeof type === 'string' && isId(id) && Number.isFinite(time) && Number.isInteger(attempt) && hasRoute;
-}
-
-function describeIssues(issues: NonNullable<Validation<unknown>['issues']>): string {
-  const { message, path = [] } = issues[0] ?? { message: 'no reason given' };
-  const keys = path.map((step) => String(typeof step === 'object' ? step.key : step));
-  return `its schema refuses ${['payload', ...keys].join('.')}: ${message}`;
+  /** Follows its dispatch. It can be cancelled before that. */
+  readonly tracker: DispatchTracker;
+  /** Ends when it has been delivered, or will not be. */
+  readonly completion: Completion;
+  /** Present if it is a responder's answer to an event from here. */
+  readonly question: Outgoing | undefined;
+  /** What it has to wait for, so as not to overtake that question. */
+  readonly gate: Completion | undefined;
+  readonly reply: (answer: Answer) => void;
+  verdict: Verdict | undefined;
 }
 
 const callHandler = (handler: object, event: BusEvent): unknown => (handler as (event: BusEvent) => unknown)(event);
 
 /** Checks what comes in, and dispatches it in the order of its arrival. */
 export class Inbox {
-  readonly #settings: InboxSettings;
-  readonly #line = new Queue<Arrival>();
+  /** Whether the transport has one far side, which it answers. */
+  hasPeer = false;
+  /** Whether the provider's own events are meant to come back. */
+  takesEchoes = false;
+  readonly #parts: Parts;
+  readonly #ownListener: object;
+  /** Those that wait for their schema, or for one before them. */
+  readonly #queue = new Queue<Incoming>();
+  readonly #cancellable = new Map<unknown, Incoming>();
+  readonly #unheard = new Set<string>();
   /** How many have not been answered. */
   #open = 0;
   #isShut = false;
-  #emptied: () => void = noop;
+  readonly #emptied = new Completion();
 
-  constructor(settings: InboxSettings) {
-    this.#settings = settings;
+  constructor(parts: Parts, ownListener: object) {
+    this.#parts = parts;
+    this.#ownListener = ownListener;
   }
 
+  /** An event belongs to no request here, least of all to the one that made the bridge. */
   receive(envelope: unknown): Promise<Answer> {
     return new Promise((resolve) => {
-      const refusal = this.#admit(envelope, resolve);
+      const refusal = inContext(EMPTY_CONTEXT, () => this.#admit(envelope, resolve));
       if (refusal) resolve(refusal);
     });
   }
 
+  cancel(envelope: unknown): void {
+    this.#cancellable.get(envelope)?.tracker.cancel();
+  }
+
   /** Takes in no more, and resolves when all that it took is answered. */
-  shut(): Promise<void> {
+  async shut(): Promise<void> {
     this.#isShut = true;
-    return new Promise((resolve) => (this.#open === 0 ? resolve() : (this.#emptied = resolve)));
+    if (this.#open > 0) await this.#emptied;
   }
 
   /** Drops what has not been dispatched. */
   close(): void {
     this.#isShut = true;
-    for (const arrival of this.#line.takeAll()) this.#finish(arrival, CLOSED);
+    for (const incoming of this.#queue.takeAll()) this.#finish(incoming, CLOSED);
   }
 
   /** Returns the answer for an event that is not to be dispatched. */
-  #admit(envelope: unknown, answer: Arrival['answer']): Answer | undefined {
-    const { types, station, bridgeId, maxPending } = this.#settings;
+  #admit(envelope: unknown, reply: Incoming['reply']): Answer | undefined {
+    const { settings, identity, bridgeId, outbox } = this.#parts;
     if (this.#isShut) return CLOSED;
     if (!isEnvelope(envelope)) {
       const { type } = Object(envelope) as Partial<Envelope>;
@@ -95,73 +94,118 @@ export class Inbox {
         typeof type === 'string' ? type : undefined,
       );
     }
-    const type = types.get(envelope.type);
+    const type = settings.receives.get(envelope.type);
     if (!type) return this.#refuse('invalid', 'it is not among the types in receive.', envelope.type);
-    if (this.#line.size >= maxPending) {
-      return this.#refuse('overflow', `maxPending (${maxPending}) events wait for a slow schema.`, envelope.type);
+    if (this.#queue.size >= settings.maxPending) {
+      return this.#refuse('overflow', `maxPending (${settings.maxPending}) events wait for a slow schema.`, type.name);
     }
-    if (station.hasSeen(envelope, bridgeId)) return {};
+    const isEcho = this.takesEchoes && envelope.via.at(-1) === identity.id && settings.sends.get(type.name) === type;
+    if (!isEcho && identity.hasSeen(envelope, bridgeId)) return {};
 
-    const arrival: Arrival = { type, envelope, answer, verdict: undefined };
+    const [tracker, completion, question] = [new DispatchTracker(), new Completion(), outbox.questionOf(envelope)];
+    const gate = question?.expectAnswer(completion, this.#ownListener);
+    const incoming: Incoming = { type, envelope, tracker, completion, question, gate, reply, verdict: undefined };
+    if (envelope.isCancellable || envelope.attempt) this.#cancellable.set(envelope, incoming);
     this.#open++;
-    this.#line.push(arrival);
-    this.#validate(arrival);
+    this.#queue.push(incoming);
+    const verdict = validate(type, envelope.payload);
+    if ('then' in verdict) void verdict.then((late) => this.#judge(incoming, late));
+    else this.#judge(incoming, verdict);
     return undefined;
   }
 
-  #validate(arrival: Arrival): void {
-    const { type, envelope } = arrival;
-    const judge = (verdict: Validation<unknown>): void => {
-      arrival.verdict = verdict;
-      while (this.#line.peek()?.verdict) this.#dispatch(this.#line.take());
-    };
-    const blame = (error: unknown): void => judge({ issues: [detailsOf(error)] });
-    let verdict;
-    try {
-      verdict = type.schema?.['~standard'].validate(envelope.payload) ?? { value: envelope.payload };
-    } catch (error) {
-      return blame(error);
-    }
-    if (isThenable(verdict)) verdict.then(judge, blame);
-    else judge(verdict);
+  #judge(incoming: Incoming, verdict: Verdict): void {
+    incoming.verdict = verdict;
+    while (this.#queue.peek()?.verdict) this.#release(this.#queue.take());
   }
 
-  #dispatch(arrival: Arrival): void {
-    const { engine, bridgeId } = this.#settings;
-    const { type, envelope } = arrival;
-    const verdict = arrival.verdict!;
-    if (verdict.issues)
-      return this.#finish(arrival, this.#refuse('invalid', describeIssues(verdict.issues), type.name));
-
-    const event = type(verdict.value);
-    const completion = new Completion();
-    const tracker = new DispatchTracker();
-    markArrival(event, { envelope, bridgeId });
-    engine.submitAwaited(
-      engine.prepare(event, callHandler, { completion, inTurn: true, awaited: completion, tracker }),
-    );
-    completion.follow((result) => {
-      if (result.outcome === 'cancelled') return this.#finish(arrival, CLOSED);
-      const failure = [...tracker.toSettlement(event).notifications, result].find(
-        ({ outcome }) => outcome === 'failed',
+  #release(incoming: Incoming): void {
+    const { type, envelope, gate } = incoming;
+    const verdict = incoming.verdict!;
+    if ('value' in verdict) {
+      const start = (): void => this.#start(incoming, type(verdict.value));
+      if (!gate) return start();
+      gate.follow(({ outcome }) =>
+        outcome === 'ok' ? inContext(EMPTY_CONTEXT, start) : this.#finish(incoming, CANCELLED),
       );
-      const cause = failure && detailsOf(failure.error);
-      const reason = cause && `it failed on the far side. ${cause.name}: ${cause.message}`;
-      this.#finish(arrival, {
-        handled: event.handled,
-        problem: reason ? { code: 'remote', reason, cause } : undefined,
-      });
+    } else if (verdict.thrown && envelope.attempt) {
+      // Where there are further attempts, a schema whose database is away must not condemn the event.
+      const { error } = verdict.thrown;
+      this.#report(
+        { code: 'remote', reason: `its schema has failed: ${detailsOf(error).message}`, cause: error },
+        type.name,
+      );
+      this.#finish(incoming, { problem: remoteProblem(error) });
+    } else {
+      this.#finish(incoming, this.#refuse('invalid', verdict.refusal, type.name));
+    }
+  }
+
+  #start(incoming: Incoming, event: BusEvent): void {
+    const { settings, bridgeId } = this.#parts;
+    const { envelope, tracker, question, type } = incoming;
+    if (tracker.outcome === 'cancelled' || question?.result?.outcome === 'cancelled')
+      return this.#finish(incoming, CANCELLED);
+    markArrival(event, { envelope, bridgeId });
+    if (!settings.restore) return this.#dispatch(incoming, event);
+    const run = (): Promise<void> => (this.#dispatch(incoming, event), tracker.then(noop));
+    restoreMetadata(settings.restore, envelope.metadata ?? {}, run, (error, hasRun) => {
+      this.#report(
+        { code: 'remote', reason: `metadata.restore has failed: ${detailsOf(error).message}`, cause: error },
+        type.name,
+      );
+      if (!hasRun) this.#finish(incoming, { problem: remoteProblem(error) });
     });
+  }
+
+  #dispatch(incoming: Incoming, event: BusEvent): void {
+    const { engine } = this.#parts;
+    const { envelope, tracker, completion, question } = incoming;
+    const inTurn = Boolean(envelope.inTurn ?? (envelope.attempt !== undefined || this.hasPeer));
+    const options = { completion, inTurn, awaited: tracker, tracker };
+    const delivery = question
+      ? engine.createDelivery(event, callHandler, question.event, undefined, options)
+      : engine.prepare(event, callHandler, options);
+    question?.delivery!.options.tracker?.addAnswer(delivery);
+    tracker.follow(() => this.#finish(incoming, this.#answer(incoming, event)));
+    engine.submitAwaited(delivery);
+    tracker.leave();
+  }
+
+  #answer({ type, envelope, tracker, completion }: Incoming, event: BusEvent): Answer {
+    const { engine } = this.#parts;
+    const answer = answerFor(event, tracker, completion.result!, this.#ownListener);
+    const { problem, undone, unheard } = answer;
+    const hasAttempts = envelope.attempt !== undefined;
+    // A transport with attempts takes any answer without a problem for work that is done.
+    if (undone === 'cancelled' && (engine.closed || hasAttempts)) return { ...CLOSED, undone };
+    // No callback has heard of these, and there may be no sender to tell.
+    const isLost = completion.result!.outcome === 'failed' && !this.hasPeer && !hasAttempts;
+    if (isLost && problem) this.#report({ ...problem, reason: `its dispatch was ${tracker.outcome}.` }, type.name);
+    if (unheard && !type.replay && !engine.events.observed && !this.#unheard.has(type.name)) {
+      this.#unheard.add(type.name);
+      this.#report(
+        { code: 'invalid', reason: 'it came in, and nothing listens to it. Add listeners before the bridge.' },
+        type.name,
+      );
+    }
+    return answer;
+  }
+
+  #report(problem: Problem, type: string | undefined): void {
+    this.#parts.report(new BridgeError(problem, type));
   }
 
   #refuse(code: Problem['code'], reason: string, type: string | undefined): Answer {
     const problem = { code, reason };
-    this.#settings.report(problem, type);
+    this.#report(problem, type);
     return { problem };
   }
 
-  #finish(arrival: Arrival, answer: Answer): void {
-    arrival.answer(answer);
-    if (--this.#open === 0) this.#emptied();
+  #finish({ envelope, completion, reply }: Incoming, answer: Answer): void {
+    if (this.#cancellable.size > 0) this.#cancellable.delete(envelope);
+    completion.cancel();
+    reply(answer);
+    if (--this.#open === 0 && this.#isShut) this.#emptied.settle();
   }
 }

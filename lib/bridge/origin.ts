@@ -11,6 +11,8 @@ export interface EventOrigin {
   readonly time: number;
   /** 1, unless the transport has delivered it before. */
   readonly attempt: number;
+  /** What travelled with it, if anything did. */
+  readonly metadata?: Readonly<Record<string, string>>;
 }
 
 /** The envelope of an event that has come in, and the bridge that it came by. */
@@ -32,5 +34,7 @@ export const arrivalOf = (event: BusEvent): Arrival | undefined => (event as { [
 /** Where `event` is from if it came over a bridge, and otherwise `undefined`. */
 export function originOf(event: BusEvent): EventOrigin | undefined {
   const envelope = arrivalOf(event)?.envelope;
-  return envelope && { id: envelope.id, sender: envelope.via[0]!, time: envelope.time, attempt: envelope.attempt ?? 1 };
+  if (!envelope) return undefined;
+  const { id, via, time, attempt = 1, metadata } = envelope;
+  return { id, sender: via[0]!, time, attempt, ...(metadata && { metadata }) };
 }

@@ -1,31 +1,37 @@
 import { noop } from 'rxjs';
-import { Completion, failed } from '../delivery/completion.js';
+import type { Delivery } from '../delivery/delivery.js';
 import type { PayloadEvent } from '../index.js';
 import { Queue } from '../support/queue.js';
-import { BridgeError, detailsOf } from './bridge-error.js';
+import { BridgeError } from './bridge-error.js';
+import { replyKeyOf } from './envelope.js';
+import { detailsOf } from './error-details.js';
+import { Outgoing } from './outgoing.js';
 import { snapshot } from './snapshot.js';
 import type { Answer, Connection, Envelope, Problem } from './transport.js';
 
-/** An event that has not arrived yet. */
-interface Parcel {
-  readonly event: PayloadEvent;
-  readonly packet: unknown;
-  readonly work: Completion;
-}
+/** The problem with an event that cannot travel. */
+const unsendable = (cause: unknown): Problem => ({
+  code: 'unsendable',
+  reason: `the event cannot be sent. ${detailsOf(cause).message}`,
+  cause,
+});
 
 /** The events that wait for the far side or for its answer. */
 export class Outbox {
   readonly #maxPending: number;
-  readonly #pending = new Set<Parcel>();
-  readonly #waiting = new Queue<Parcel>();
+  readonly #pending = new Set<Outgoing>();
+  readonly #waiting = new Queue<Outgoing>();
+  /** Those that far responders may answer, by `replyKey`. Absent if the bridge receives nothing. */
+  readonly #questions: Map<string, Outgoing> | undefined;
   #connection!: Connection<unknown>;
   #isOpen = false;
   /** The names that the far side receives, if it has said. */
   #wanted: ReadonlySet<string> | undefined;
   #emptied: () => void = noop;
 
-  constructor(maxPending: number) {
+  constructor(maxPending: number, takesAnswers: boolean) {
     this.#maxPending = maxPending;
+    this.#questions = takesAnswers ? new Map() : undefined;
   }
 
   connect(connection: Connection<unknown>): void {
@@ -33,7 +39,7 @@ export class Outbox {
   }
 
   /** Takes an event, as a listener does: it returns what is left to wait for, and throws what fails at once. */
-  accept(event: PayloadEvent, envelope: Envelope): Completion | undefined {
+  accept(event: PayloadEvent, delivery: Delivery | undefined, createEnvelope: () => Envelope): Outgoing | undefined {
     if (this.#isOpen && this.#wanted?.has(event.type) === false) return undefined;
     if (this.#pending.size >= this.#maxPending) {
       const state = this.#isOpen
@@ -42,20 +48,26 @@ export class Outbox {
       const reason = `maxPending (${this.#maxPending}) events ${state}, or raise maxPending.`;
       throw new BridgeError({ code: 'overflow', reason }, event.type);
     }
-    const parcel = { event, packet: this.#pack(event, envelope), work: new Completion() };
-    this.#pending.add(parcel);
-    this.#waiting.push(parcel);
+    const outgoing = this.#pack(event, delivery, createEnvelope);
+    this.#pending.add(outgoing);
+    this.#waiting.push(outgoing);
+    delivery?.progress?.adopt(outgoing);
     this.#flush();
-    return parcel.work.asReturned();
+    return outgoing.asReturned();
+  }
+
+  /** The event that an envelope is a responder's answer to, if that is still unanswered here. */
+  questionOf({ replyTo }: Envelope): Outgoing | undefined {
+    return replyTo === undefined ? undefined : this.#questions?.get(replyTo);
   }
 
   /** Sends what waits. `replay` is called first, with the names of the types that need none because one waits. */
   open(wanted: ReadonlySet<string> | undefined, replay: (waiting: ReadonlySet<string>) => void): void {
-    const waiting = this.#waiting.takeAll();
+    const waiting = this.#waiting.takeAll().filter(({ result }) => !result);
     this.#isOpen = false;
     this.#wanted = wanted;
     replay(new Set(waiting.map(({ event }) => event.type)));
-    for (const parcel of waiting) this.#waiting.push(parcel);
+    for (const outgoing of waiting) this.#waiting.push(outgoing);
     this.#isOpen = true;
     this.#flush();
   }
@@ -72,47 +84,66 @@ export class Outbox {
   close(problem: Problem): void {
     this.#isOpen = false;
     this.#waiting.clear();
-    for (const parcel of this.#pending) this.#settle(parcel, { problem });
+    for (const outgoing of this.#pending) this.#finish(outgoing, { problem });
   }
 
-  #pack(event: PayloadEvent, envelope: Envelope): unknown {
+  #pack(event: PayloadEvent, delivery: Delivery | undefined, createEnvelope: () => Envelope): Outgoing {
     try {
-      return this.#connection.pack?.(envelope, event) ?? { ...envelope, payload: snapshot(envelope.payload) };
+      const envelope = createEnvelope();
+      const isSentNow = this.#isOpen && this.#waiting.size === 0;
+      const packet = this.#connection.pack?.(envelope, event, isSentNow) ?? {
+        ...envelope,
+        payload: snapshot(envelope.payload),
+      };
+      const outgoing = new Outgoing(event, packet, delivery, this.#cancel);
+      // A plain dispatch on the synchronous provider is over before an answer can come, and nobody would ask.
+      if (this.#questions && delivery && (delivery.options.completion || delivery.progress || !delivery.host.nests)) {
+        this.#questions.set((outgoing.replyKey = replyKeyOf(envelope)), outgoing);
+      }
+      return outgoing;
     } catch (cause) {
-      const reason = `the event cannot be sent. ${detailsOf(cause).message}`;
-      throw new BridgeError({ code: 'unsendable', reason, cause }, event.type);
+      throw new BridgeError(unsendable(cause), event.type);
     }
   }
+
+  /** One that is sent stays until its reply, so that the answers which are still on their way are known as cancelled. */
+  readonly #cancel = (outgoing: Outgoing): void => {
+    if (outgoing.isSent) this.#connection.cancel?.(outgoing.packet);
+    else this.#finish(outgoing, { undone: 'cancelled' });
+  };
 
   #flush(): void {
     while (this.#isOpen && this.#waiting.size > 0) this.#send(this.#waiting.take());
   }
 
-  #send(parcel: Parcel): void {
+  #send(outgoing: Outgoing): void {
+    if (outgoing.result) return;
+    outgoing.isSent = true;
     try {
-      const isWanted = this.#wanted?.has(parcel.event.type) !== false;
-      const arrival = isWanted ? this.#connection.send(parcel.packet) : undefined;
-      if (!arrival) return this.#settle(parcel);
+      const isWanted = this.#wanted?.has(outgoing.event.type) !== false;
+      const arrival = isWanted ? this.#connection.send(outgoing.packet) : undefined;
+      if (!arrival) return this.#finish(outgoing);
       arrival.then(
-        (answer) => this.#settle(parcel, answer),
-        (cause: unknown) => this.#lose(parcel, cause),
+        (answer) => this.#finish(outgoing, answer),
+        (cause: unknown) => this.#lose(outgoing, cause),
       );
     } catch (cause) {
-      this.#lose(parcel, cause);
+      this.#lose(outgoing, cause);
     }
   }
 
-  #lose(parcel: Parcel, cause: unknown): void {
-    const reason = `the transport failed. ${detailsOf(cause).message}`;
-    this.#settle(parcel, { problem: { code: 'disconnected', reason, cause } });
+  /** A port finds out only as it posts that a payload cannot be cloned. */
+  #lose(outgoing: Outgoing, cause: unknown): void {
+    const { name, message } = detailsOf(cause);
+    const lost: Problem = { code: 'disconnected', reason: `the transport failed. ${message}`, cause };
+    this.#finish(outgoing, { problem: name === 'DataCloneError' ? unsendable(cause) : lost });
   }
 
-  #settle(parcel: Parcel, answer?: Answer | void): void {
-    if (!this.#pending.delete(parcel)) return;
-    const { event, work } = parcel;
-    // An assignment would throw on a frozen event.
-    if (answer?.handled === true) Reflect.set(event, 'handled', true);
-    work.settle(answer?.problem ? failed(new BridgeError(answer.problem, event.type)) : undefined);
+  #finish(outgoing: Outgoing, answer?: Answer | void): void {
+    if (!this.#pending.delete(outgoing)) return;
+    const { replyKey } = outgoing;
+    if (replyKey !== undefined && this.#questions!.get(replyKey) === outgoing) this.#questions!.delete(replyKey);
+    outgoing.finish(answer);
     if (this.#pending.size === 0) this.#emptied();
   }
 }

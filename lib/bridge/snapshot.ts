@@ -27,8 +27,40 @@ export function plainCopy(value: unknown, seen: object[] = []): unknown {
   return copy;
 }
 
+/** Rebuilds the containers in a value, which rids it of the proxies of a reactive framework. */
+function withoutProxies(value: unknown, copies = new Map<unknown, unknown>()): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  if (copies.has(value)) return copies.get(value);
+  const copyOf = (part: unknown): unknown => withoutProxies(part, copies);
+  const remember = <Copy>(copy: Copy): Copy => (copies.set(value, copy), copy);
+  if (value instanceof Map) {
+    const map = remember(new Map<unknown, unknown>());
+    for (const [key, part] of value) map.set(copyOf(key), copyOf(part));
+  } else if (value instanceof Set) {
+    const set = remember(new Set<unknown>());
+    for (const part of value) set.add(copyOf(part));
+  } else if (Array.isArray(value) || Object.prototype.toString.call(value) === '[object Object]') {
+    const copy = remember(Array.isArray(value) ? new Array<unknown>(value.length) : {});
+    // Defined and not assigned, for the key `__proto__`.
+    for (const [key, part] of Object.entries(value)) {
+      Object.defineProperty(copy, key, { value: copyOf(part), enumerable: true });
+    }
+  }
+  return copies.get(value) ?? value;
+}
+
+/** Calls `clone` with `value`. Since no proxy can be cloned, a refusal gets a second try without them. */
+export function cloneWith<Result>(value: unknown, clone: (value: unknown) => Result): Result {
+  try {
+    return clone(value);
+  } catch (error) {
+    if ((error as Error | undefined)?.name !== 'DataCloneError') throw error;
+    return clone(withoutProxies(value));
+  }
+}
+
 /** A copy that later changes do not reach. It throws if the value cannot be cloned. */
 export function snapshot(value: unknown): unknown {
   const copy = plainCopy(value);
-  return copy === NOT_PLAIN ? structuredClone(value) : copy;
+  return copy === NOT_PLAIN ? cloneWith(value, (each) => structuredClone(each)) : copy;
 }

@@ -14,6 +14,19 @@ export interface Envelope {
   readonly via: readonly string[];
   /** Set by a receiving transport that delivers it more than once. The first attempt is 1. */
   readonly attempt?: number;
+  /**
+   * Whether each far listener waits for the one before, as under `dispatchAsync`. A receiving transport that sends no
+   * answers should set it to false. Where it is missing, it is true with `attempt` or after `open(peerReceives)`.
+   */
+  readonly inTurn?: boolean | undefined;
+  /** What the option `metadata` has captured. */
+  readonly metadata?: Readonly<Record<string, string>> | undefined;
+  /** Set if `idOf` has given the `id`, which then means the same event whoever sends it. */
+  readonly hasGlobalId?: true | undefined;
+  /** Set if its sender may `cancel` it. */
+  readonly isCancellable?: true | undefined;
+  /** For a responder's answer to an event that came over a bridge: that event's type, a space, and its id. */
+  readonly replyTo?: string | undefined;
 }
 
 /** What went wrong. The bridge makes a `BridgeError` of it. */
@@ -22,7 +35,7 @@ export interface Problem {
   readonly code: 'unsendable' | 'overflow' | 'disconnected' | 'invalid' | 'remote';
   /** A sentence or two that say what happened and what to do. The bridge adds the event type. */
   readonly reason: string;
-  /** The `cause` of that error. From `receive`, it is plain data: `name`, `message`, `code` and `stack`. */
+  /** The `cause` of that error. From `receive`, it is plain data: `name`, `message`, `code`, `stack` and `cause`. */
   readonly cause?: unknown;
 }
 
@@ -32,9 +45,13 @@ export interface Answer {
   readonly handled?: boolean | undefined;
   /** Present if it did not arrive, or a listener failed. */
   readonly problem?: Problem | undefined;
+  /** Present if work for it was ended early, was ended by `'switch'`, or was turned away by `'exhaust'`. */
+  readonly undone?: 'cancelled' | 'superseded' | 'dropped' | undefined;
+  /** Set if it was delivered, and no listener was there. */
+  readonly unheard?: true | undefined;
 }
 
-/** A bridge, as its transport sees it. */
+/** A bridge, as its transport sees it. Every bridge has the optional members too. */
 export interface Endpoint {
   /** The types that it sends. */
   readonly sends: readonly {
@@ -57,18 +74,31 @@ export interface Endpoint {
    * With a `cause`, it is also reported on `errors$`.
    */
   end(reason: string, cause?: unknown): void;
+  /** The same for a far side that has died. It is always reported, and events that nobody else is sent fail from then on. */
+  fail?(reason: string, cause?: unknown): void;
   /** Checks and dispatches what has come in, and answers when its listeners are done. It never rejects. */
   receive(envelope: unknown): Promise<Answer>;
+  /** Withdraws what was given to `receive` and is not answered yet, as the `signal` of `dispatchSettled` does. */
+  cancel?(envelope: unknown): void;
+  /** Whether a type has a listener now, apart from this bridge. Inside `pack`, whether the event being sent has one. */
+  isHeard?(type: string): boolean;
   /** Puts a problem on the bridge's `errors$`. */
   report(problem: Problem, type?: string): void;
 }
 
 /** One bridge's use of a transport. `Packet` is an event in the form in which it waits. */
 export interface Connection<Packet = Envelope> {
-  /** Captures an event at once, and throws if it cannot be sent. The default makes a structured clone of the payload. */
-  pack?(envelope: Envelope, event: PayloadEvent): Packet;
+  /** Whether what it sends comes back to it. The listeners of a type that goes both ways then wait for that. */
+  readonly echoes?: boolean;
+  /**
+   * Captures an event at once, and throws if it cannot be sent. The default makes a structured clone of the payload.
+   * If `isSentNow`, `send` follows before any other code runs.
+   */
+  pack?(envelope: Envelope, event: PayloadEvent, isSentNow?: boolean): Packet;
   /** Is called in order, and only while open. The event has arrived when the result has settled. */
   send(packet: Packet): Promise<Answer | void> | void;
+  /** The sender has withdrawn a packet that `send` was given. The result of that call must still settle. */
+  cancel?(packet: Packet): void;
   /** For `drain`: stops the flow of events, and resolves when it has dealt with the answers to those it took. */
   stopReceiving?(): Promise<void>;
   /** Lets go of all that `connect` has taken. It is called once. */

@@ -11,6 +11,8 @@ export interface Frame {
   readonly outer: Frame | undefined;
   /** The synchronous provider's fast path starts without one. The engine makes it when it is needed. */
   delivery: object | undefined;
+  /** On the fast path, the snapshot. */
+  readonly listeners: readonly object[] | undefined;
   /** On the fast path, how many frames it runs inside. */
   readonly depth: number;
   /** Whether the code that runs now is an RxJS subscriber, from which nothing that is thrown comes back. */

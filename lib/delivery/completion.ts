@@ -4,12 +4,18 @@ export interface Result {
   readonly error?: unknown;
   /** What a promise resolved with. */
   readonly value?: unknown;
+  /** Whether a listener behind a bridge has handled the event. */
+  readonly handled?: boolean;
+  /** Whether it was cancelled for a later event's sake, and so need not be done at all. */
+  readonly superseded?: boolean;
 }
 
 /** The work is done. */
 export const OK: Result = { outcome: 'ok' };
 /** The work was ended early. */
 export const CANCELLED: Result = { outcome: 'cancelled' };
+/** The work was ended by `'switch'`. */
+export const SUPERSEDED: Result = { outcome: 'cancelled', superseded: true };
 /** The work was turned away. */
 export const DROPPED: Result = { outcome: 'dropped' };
 /** The work has failed. */

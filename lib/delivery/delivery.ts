@@ -4,7 +4,7 @@ import type { ExceptionCallback, Target } from '../events/dispatcher.js';
 import { log } from '../support/log.js';
 import { nameOf } from '../support/text.js';
 import { emit } from './call-stack.js';
-import { CANCELLED, type Completion, failed, follow, isCompletion, OK, type Result } from './completion.js';
+import { CANCELLED, Completion, failed, follow, isCompletion, OK, type Result } from './completion.js';
 import { inContext } from './context.js';
 import { Dispatch } from './dispatch.js';
 import { reportRefusals } from './failure.js';
@@ -44,6 +44,8 @@ export interface DeliveryOptions {
   readonly tracker?: { add(delivery: Delivery): void; addAnswer(answer: Delivery): void } | undefined;
   /** Present if the event has come over a link. */
   readonly arrivedBy?: Router;
+  /** Whether a responder has answered the delivery's `cause` with this. */
+  readonly isAnswer?: true;
   /** The job of the responder whose answer this is, until it is delivered: a poll must not keep its history. */
   answerOf?: { readonly delivery: Delivery } | undefined;
 }
@@ -66,8 +68,11 @@ export class Delivery extends Dispatch implements Cursor {
   declare readonly callback: ExceptionCallback | undefined;
   declare readonly options: DeliveryOptions;
   declare phase: 'queued' | 'notifying' | 'responding' | 'propagating' | 'done';
-  /** Present if the snapshot has responders. Their answers wait for `published`. */
-  declare responders: { start(): void; readonly published: Completion } | undefined;
+  /** Ends when the event has been everywhere that an answer could get to first. Present if any answer may wait for that. */
+  declare published: Completion | undefined;
+  declare private responders: (() => void)[] | undefined;
+  /** Whether the `divert` hook has taken the event, which then goes to its one listener and nowhere else. */
+  declare private isDiverted: boolean;
   /** Present if its type replays. */
   declare claim: Claim | undefined;
   /** The snapshot, which is taken when the delivery begins, and how many of it have had their turn. */
@@ -100,7 +105,9 @@ export class Delivery extends Dispatch implements Cursor {
     this.round = 'none';
     this.options = options;
     this.phase = 'queued';
+    this.published = undefined;
     this.responders = undefined;
+    this.isDiverted = false;
     this.claim = undefined;
     this.listeners = NOBODY;
     this.notified = 0;
@@ -119,13 +126,11 @@ export class Delivery extends Dispatch implements Cursor {
   }
 
   /** Goes on from where the synchronous fast path has stopped. `lastResult` returns or throws what stopped it. */
-  takeOver(listeners: readonly object[], notified: number, lastResult: () => unknown): void {
-    this.phase = 'notifying';
-    this.listeners = listeners;
+  takeOver(notified: number, lastResult: () => unknown): void {
     this.notified = notified;
     this.runInFrame(() => {
       try {
-        review(this, notified - 1, listeners[notified - 1]!, lastResult());
+        review(this, notified - 1, this.listeners[notified - 1]!, lastResult());
       } catch (error) {
         this.fail(error);
       }
@@ -144,7 +149,7 @@ export class Delivery extends Dispatch implements Cursor {
       this.respond();
     });
     this.end('delivered');
-    this.responders?.published.settle();
+    this.published?.settle();
     this.host.runDeferred();
     this.leaveCall();
   }
@@ -180,7 +185,7 @@ export class Delivery extends Dispatch implements Cursor {
     if (delivery.outcome !== undefined) return false;
 
     delivery.claim?.confirm();
-    if (host.events.observed) emit(host.events, delivery.event);
+    if (host.events.observed && !delivery.isDiverted) emit(host.events, delivery.event);
     if (delivery.node !== undefined) reportRefusals(delivery);
     return true;
   }
@@ -190,8 +195,10 @@ export class Delivery extends Dispatch implements Cursor {
     const { listenerClass } = event;
     this.phase = 'notifying';
     event['~begin'](host.origin, host.nests ? this.node?.cause : undefined);
-    if (listenerClass.replay) this.claim = host.replays.claim(event);
-    this.listeners = host.reader['~list'](listenerClass);
+    const diverted = host.hooks.divert?.(event);
+    this.isDiverted = diverted !== undefined;
+    if (listenerClass.replay && !diverted) this.claim = host.replays.claim(event);
+    this.listeners = diverted ? [diverted] : host.reader['~list'](listenerClass);
     this.progress?.begun(this.listeners);
   }
 
@@ -252,24 +259,31 @@ export class Delivery extends Dispatch implements Cursor {
 
   // Responding, propagating, and done.
 
+  /** Calls `start`, which may throw an abortion, after the last listener. It returns `published`. */
+  addResponder(start: () => void): Completion {
+    (this.responders ??= []).push(start);
+    return (this.published ??= new Completion());
+  }
+
   private respond(): void {
     this.phase = 'responding';
-    this.responders?.start();
+    if (this.responders !== undefined) for (const start of this.responders) start();
   }
 
   private propagate(outcome: Outcome): void {
-    const router = (this.outcome ?? outcome) === outcome ? (this.options.arrivedBy ?? this.host.links) : undefined;
+    const goesOn = (this.outcome ?? outcome) === outcome && !this.isDiverted;
+    const router = goesOn ? (this.options.arrivedBy ?? this.host.links) : undefined;
     // Planned first: the links of a provider that has closed are gone as soon as anything else runs.
     const propagation = router?.route(this);
     this.end(outcome);
     if (propagation !== undefined) return this.passOn(propagation);
-    this.responders?.published.settle();
+    this.published?.settle();
     this.complete();
   }
 
   private passOn(propagation: Propagation): void {
     this.phase = 'propagating';
-    if (this.responders) propagation.visited.follow(() => this.responders!.published.settle());
+    if (this.published) propagation.visited.follow(() => this.published!.settle());
     const others = propagation.run(this);
     if (others) others.follow(() => this.complete());
     else this.complete();
@@ -289,7 +303,7 @@ export class Delivery extends Dispatch implements Cursor {
     this.outcome = outcome;
     this.claim?.withdraw();
     this.node?.end();
-    if (outcome === 'aborted' || outcome === 'cancelled') this.responders?.published.cancel();
+    if (outcome === 'aborted' || outcome === 'cancelled') this.published?.cancel();
     this.progress?.ended();
   }
 

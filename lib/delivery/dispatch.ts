@@ -67,7 +67,7 @@ export abstract class Dispatch {
   inFrame<Returned>(work: (dispatch: this) => Returned): Returned {
     const { host: engine, event, target } = this;
     const outer = running.top;
-    enter({ engine, event, target, outer, delivery: this, depth: 0, inSubscriber: false });
+    enter({ engine, event, target, outer, delivery: this, listeners: undefined, depth: 0, inSubscriber: false });
     try {
       return work(this);
     } finally {

@@ -59,7 +59,7 @@ export abstract class Engine implements Host {
   hooks: Hooks & { readonly tracer?: { dispatched(delivery: Delivery): void } | undefined } = {};
   callsDirectly = false;
   closed = false;
-  /** Whether it is open, calls directly, is not traced, and reads a built-in store. */
+  /** Whether it is open, calls directly, is neither traced nor diverted, and reads a built-in store. */
   protected isPlain = false;
   #callback: ExceptionCallback | undefined;
   #deferred: (() => void)[] = [];
@@ -96,9 +96,10 @@ export abstract class Engine implements Host {
   /** Fills or empties the given slots, and leaves the others. */
   setHooks(changes: Engine['hooks']): void {
     this.leaveFastPath();
-    const { aroundListener, tracer } = (this.hooks = { ...this.hooks, ...changes });
+    const { aroundListener, divert, tracer } = (this.hooks = { ...this.hooks, ...changes });
     this.callsDirectly = !this.interceptor && !aroundListener;
-    this.isPlain = this.callsDirectly && !tracer && !this.closed && this.reader instanceof AbstractListenerStore;
+    this.isPlain =
+      this.callsDirectly && !tracer && !divert && !this.closed && this.reader instanceof AbstractListenerStore;
   }
 
   /** Gives the delivery that is running on this engine, if any, its record, and returns that. */
@@ -209,14 +210,14 @@ export abstract class Engine implements Host {
 
 /** The record of a frame's delivery. A frame of the fast path gets one now, and so do those around it. */
 export function requireDelivery(frame: Frame): Delivery {
-  const { event, target, outer } = frame;
-  frame.delivery ??= (frame.engine as Engine).createDelivery(
-    event,
-    target,
-    outer?.event,
-    outer && requireDelivery(outer).createChildNode(event),
-  );
-  return frame.delivery as Delivery;
+  if (frame.delivery) return frame.delivery as Delivery;
+  const { engine, event, target, outer } = frame;
+  const node = outer && requireDelivery(outer).createChildNode(event);
+  const delivery = (engine as Engine).createDelivery(event, target, outer?.event, node);
+  delivery.phase = 'notifying';
+  delivery.listeners = frame.listeners!;
+  frame.delivery = delivery;
+  return delivery;
 }
 
 /**

@@ -1,8 +1,9 @@
+import type { BusEvent } from '../events/bus-event.js';
 import type { ExceptionCallback } from '../events/dispatcher.js';
 import type { Context, Scope } from './context.js';
 
 /**
- * The slots in which async context and Angular wrap a provider's work. Each holds one function, and an empty one costs
+ * The slots in which async context, Angular and bridges wrap a provider's work. Each holds one function, and an empty one costs
  * one check. Whoever wants to share a slot calls the function that was in it.
  */
 export interface Hooks {
@@ -16,8 +17,10 @@ export interface Hooks {
   readonly aroundLastingWork?: Scope | undefined;
   /** Wraps each call to a subscriber of `events$`, `failures$`, `busy$` or `dispatch$`, and each result of such work. */
   readonly aroundSubscriber?: Scope | undefined;
+  /** May name the one listener that gets an event in place of all others, as a bridge does that will bring it back. */
+  readonly divert?: ((event: BusEvent) => object | undefined) | undefined;
   /** Takes the place of the exception callback that writes to the console. */
   readonly defaultCallback?: ExceptionCallback | undefined;
   /** Hears of each listener whose work is counted as pending. What it returns is called when that has ended. */
-  readonly onPending?: ((listener: object, event: object) => () => void) | undefined;
+  readonly onPending?: ((listener: object, event: BusEvent) => () => void) | undefined;
 }

@@ -1,6 +1,6 @@
 import { Subscription } from 'rxjs';
 import { limitError } from '../cascades/dispatch-limit-error.js';
-import { CANCELLED, Completion, DROPPED, type Result } from '../delivery/completion.js';
+import { CANCELLED, Completion, DROPPED, type Result, SUPERSEDED } from '../delivery/completion.js';
 import { inContext } from '../delivery/context.js';
 import type { Delivery } from '../delivery/delivery.js';
 import type { Engine } from '../delivery/engine.js';
@@ -75,7 +75,8 @@ export class Effect {
     const key = keyOf?.(event);
     if (this.#isExhausted(key)) return turnAway(delivery, DROPPED);
     // A loop, because a teardown can start another job.
-    while (concurrency === 'switch' && this.#lanes.get(key)?.last.isRunning) this.#lanes.get(key)!.last.cancel();
+    while (concurrency === 'switch' && this.#lanes.get(key)?.last.isRunning)
+      this.#lanes.get(key)!.last.stop(SUPERSEDED);
     if (!this.#isRegistered(event)) return turnAway(delivery, CANCELLED);
 
     const waitsFor = concurrency === 'concat' ? this.#lanes.get(key)?.first : undefined;

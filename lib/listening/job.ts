@@ -100,7 +100,7 @@ export class Job extends Completion {
   }
 
   /** Ends the work early with `result`, or with the error that its teardown throws. */
-  protected stop(result: Result): void {
+  stop(result: Result): void {
     if (this.isOver) return;
     const { isRunning } = this;
     this.#state = 'over';

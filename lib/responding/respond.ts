@@ -13,7 +13,7 @@ import { type Handler, register } from '../listening/register.js';
 import type { ListenerSubscription } from '../stores/listener-store.js';
 import { checkFunction, checkOptions } from '../support/check.js';
 import { ResponderJob } from './responder-job.js';
-import { enlist } from './responders.js';
+import { enlist } from './enlist.js';
 
 /** What a responder answers with: an event, a list of events, or nothing. */
 export type Answers = (BusEvent & DefaultDispatchable) | readonly (BusEvent & DefaultDispatchable)[] | null | void;

@@ -30,7 +30,7 @@ export class ResponderJob extends Job {
   constructor(question: Delivery, handler: EffectHandler<BusEvent>, isBackground: boolean, engine: Engine) {
     super(question, handler, isBackground);
     this.#engine = engine;
-    const published = question.responders?.published;
+    const { published } = question;
     if (!published || published.result) return;
     this.#held = [];
     published.follow(({ outcome }) => (outcome === 'ok' ? this.#release() : this.cancel()));
@@ -124,7 +124,7 @@ export class ResponderJob extends Job {
       const node = place(event);
       if (!node) return this.stop(CANCELLED);
       const completion = new Completion();
-      const options: DeliveryOptions = { exceptionCallback, completion, answerOf: this };
+      const options: DeliveryOptions = { exceptionCallback, completion, isAnswer: true, answerOf: this };
       const delivery = this.#engine.createDelivery(event, target, question.event, node, options);
       question.options.tracker?.addAnswer(delivery);
       this.#undelivered++;

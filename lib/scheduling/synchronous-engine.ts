@@ -39,7 +39,7 @@ export class SynchronousEngine extends Engine {
     const frame = this.createFrame(event, listenerClass, callHandler);
     if (frame === undefined) return super.sendToHandlers(event);
     event['~begin'](this.origin, frame.outer?.event);
-    const listeners = this.reader['~list'](listenerClass);
+    const listeners = frame.listeners!;
     let notified = 0;
     let result: unknown;
     enter(frame);
@@ -49,10 +49,10 @@ export class SynchronousEngine extends Engine {
       }
     } catch (error) {
       running.top = frame.outer;
-      return handOverFailure(frame, listeners, notified, error);
+      return handOverFailure(frame, notified, error);
     }
     running.top = frame.outer;
-    if (!staysFast(frame, result) || this.isPublished(listenerClass)) handOver(frame, listeners, notified, result);
+    if (!staysFast(frame, result) || this.isPublished(listenerClass)) handOver(frame, notified, result);
   }
 
   /**
@@ -64,7 +64,7 @@ export class SynchronousEngine extends Engine {
     const frame = this.createFrame(event, listenerClass, method);
     if (frame === undefined) return super.sendToMethods(event, method);
     event['~begin'](this.origin, frame.outer?.event);
-    const listeners = this.reader['~list'](listenerClass);
+    const listeners = frame.listeners!;
     let notified = 0;
     let result: unknown;
     enter(frame);
@@ -74,10 +74,10 @@ export class SynchronousEngine extends Engine {
       }
     } catch (error) {
       running.top = frame.outer;
-      return handOverFailure(frame, listeners, notified, error);
+      return handOverFailure(frame, notified, error);
     }
     running.top = frame.outer;
-    if (!staysFast(frame, result) || this.isPublished(listenerClass)) handOver(frame, listeners, notified, result);
+    if (!staysFast(frame, result) || this.isPublished(listenerClass)) handOver(frame, notified, result);
   }
 
   protected hasBacklog(): boolean {
@@ -102,7 +102,8 @@ export class SynchronousEngine extends Engine {
     const outer = running.top;
     if (!this.isPlain || listenerClass.replay === true || (outer !== undefined && !this.#admitFast(outer))) return;
     const depth = outer === undefined ? 0 : outer.depth + 1;
-    return { engine: this, event, target, outer, delivery: undefined, depth, inSubscriber: false };
+    const listeners = this.reader['~list'](listenerClass);
+    return { engine: this, event, target, outer, delivery: undefined, listeners, depth, inSubscriber: false };
   }
 
   /** Whether an event goes anywhere after its listeners. */
@@ -128,14 +129,14 @@ function staysFast(frame: Frame, result: unknown): boolean {
 
 // These are out here because a closure on the fast path would make V8 allocate a context on each call.
 
-function handOver(frame: Frame, listeners: readonly object[], notified: number, result: unknown): void {
-  requireDelivery(frame).takeOver(listeners, notified, () => result);
+function handOver(frame: Frame, notified: number, result: unknown): void {
+  requireDelivery(frame).takeOver(notified, () => result);
 }
 
-function handOverFailure(frame: Frame, listeners: readonly object[], notified: number, error: unknown): void {
+function handOverFailure(frame: Frame, notified: number, error: unknown): void {
   // A report needs room, so an overflow goes out to the first dispatch that has some.
   if (frame.outer !== undefined && isStackOverflow(error) && !hasStackRoom()) throw error;
-  requireDelivery(frame).takeOver(listeners, notified, () => {
+  requireDelivery(frame).takeOver(notified, () => {
     throw error;
   });
 }

@@ -6,6 +6,7 @@ import { LINK } from '../events/listener-info.js';
 import { log } from '../support/log.js';
 import { nameOf } from '../support/text.js';
 import { DeliveryTracker } from './delivery-tracker.js';
+import { NotificationState } from './notification-state.js';
 import type { SettledNotification, Settlement } from './settlement.js';
 
 const wasDelivered = (outcome: Outcome | undefined): boolean => outcome === 'delivered' || outcome === 'handled';
@@ -55,34 +56,48 @@ export class DispatchTracker extends Completion {
     }
   }
 
+  /** A linked provider can stop the event, but its closing or its refusal is only the end of that link. */
+  get outcome(): Outcome {
+    if (this.#isWithdrawn) return 'cancelled';
+    let outcome: Outcome = 'delivered';
+    for (const tracker of this.#trackers) {
+      if (wasDelivered(outcome) && tracker.outcome !== 'delivered' && !isLostOnLink(tracker)) outcome = tracker.outcome;
+    }
+    return outcome;
+  }
+
+  /** Those of all providers, in the order in which the event reached them. */
+  get notifications(): NotificationState[] {
+    const states: NotificationState[] = [];
+    for (const tracker of this.#trackers) {
+      for (const state of tracker.notifications) states.push(state);
+      if (!this.#isWithdrawn && isLostOnLink(tracker)) states.push(stateOfLink(tracker));
+    }
+    return states;
+  }
+
   toSettlement<Event extends BusEvent>(event: Event): Settlement<Event> {
-    const outcome = this.#outcome();
-    const notifications = this.#trackers.flatMap((tracker) => this.#notificationsOf(tracker));
+    const { outcome } = this;
+    const notifications = this.notifications.map((state) => state.toRecord());
     const answers = this.#answers.filter((answer) => wasDelivered(answer.outcome)).map((answer) => answer.event);
     return { event, outcome, notifications, answers, ok: wasDelivered(outcome) && !notifications.some(isUndone) };
   }
+}
 
-  /** A linked provider can stop the event, but its closing or its refusal is only the end of that link. */
-  #outcome(): Outcome {
-    if (this.#isWithdrawn) return 'cancelled';
-    const outcomes = this.#trackers.filter((each) => !isLostOnLink(each)).map(({ outcome }) => outcome);
-    return outcomes.find((each) => !wasDelivered(each)) ?? (outcomes.includes('handled') ? 'handled' : 'delivered');
-  }
-
-  #notificationsOf(tracker: DeliveryTracker): SettledNotification[] {
-    const records = tracker.notifications.map((each) => each.toRecord());
-    if (this.#isWithdrawn || !isLostOnLink(tracker)) return records;
-    const outcome = tracker.outcome === 'refused' ? 'failed' : 'cancelled';
-    const error = tracker.delivery.options.completion!.result?.error;
-    return [...records, { listener: LINK, name: 'link', outcome, error }];
-  }
+function stateOfLink({ delivery, outcome }: DeliveryTracker): NotificationState {
+  const state = new NotificationState(LINK);
+  if (outcome === 'refused') state.failure = { error: delivery.options.completion!.result?.error };
+  state.close('cancelled');
+  return state;
 }
 
 const isLostOnLink = ({ delivery, outcome }: DeliveryTracker): boolean =>
   delivery.options.arrivedBy !== undefined && (outcome === 'refused' || outcome === 'cancelled');
 
 /** A source that throws aborts the event before any notification could hold the error. */
-function logLostAbortion({ delivery, notifications }: DeliveryTracker, { outcome, error }: Result): void {
-  if (outcome !== 'failed' || delivery.outcome !== 'aborted' || notifications.some(({ failure }) => failure)) return;
+function logLostAbortion(tracker: DeliveryTracker, { outcome, error }: Result): void {
+  const { delivery } = tracker;
+  if (outcome !== 'failed' || delivery.outcome !== 'aborted' || tracker.notifications.some(({ failure }) => failure))
+    return;
   log(`dispatch of ${nameOf(delivery.event.listenerClass)} was aborted:`, error);
 }

@@ -14,7 +14,7 @@ export class NotificationState {
   isCalled = false;
   hasHandled = false;
   failure: { readonly error: unknown } | undefined;
-  /** The job or the bridge's transfer behind the listener. */
+  /** The job or the bridge's outgoing event behind the listener. */
   work: Completion | undefined;
   /** By the tracker's clock, if it has one. */
   startedAt: number | undefined;
@@ -33,6 +33,7 @@ export class NotificationState {
   /** What becomes of its work after this changes nothing. */
   close(outcome = this.work?.result?.outcome): void {
     this.isOpen = false;
+    if (this.work?.result?.handled) this.hasHandled = true;
     if (outcome === 'cancelled' || outcome === 'dropped') this.#undone = outcome;
   }
 

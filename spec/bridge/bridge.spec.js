@@ -9,7 +9,7 @@ import {
   payload,
   SynchronousEventProvider,
 } from 'rx-jeve';
-import { bridge, originOf, overChannel, overPort, overWindow } from 'rx-jeve/bridge';
+import { bridge, originOf, overChannel, overPool, overPort, overWindow } from 'rx-jeve/bridge';
 import { trace } from 'rx-jeve/devtools';
 import { EMPTY, timer } from 'rxjs';
 import sinon from 'sinon';
@@ -311,6 +311,13 @@ describe('a bridge', () => {
         'exact origin',
         () => overWindow(window, { origin }),
       ]),
+      ['MessageChannel', () => overPort(Object.assign(new EventTarget(), { scriptURL: '/sw.js', postMessage() {} }))],
+      ['reconnect', () => overPort(port1, { reconnect: 'yes' })],
+      ['at least one', () => overPool([])],
+      ['maxInFlight', () => overPool([port1], { maxInFlight: 0 })],
+      ['has a bridge already', () => bridge(events, overPool([port1, port1]), BOTH_WAYS)],
+      ['idOf', () => bridge(events, transport, { send: ping, idOf: 'id' })],
+      ['metadata.restore', () => bridge(events, transport, { send: ping, metadata: { restore: true } })],
       ['BroadcastChannel', () => overChannel({})],
     ];
     for (const [text, call] of calls) expect(call, String(call)).to.throw(TypeError, text);

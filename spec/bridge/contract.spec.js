@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
-import { overChannel, overPort } from 'rx-jeve/bridge';
+import { overChannel, overPool, overPort } from 'rx-jeve/bridge';
 import { casesFor, runCase } from '../support/bridge/contract.js';
 import { serve } from '../support/bridge/far-side.js';
 
@@ -9,24 +9,33 @@ const startWorker = (workerData) =>
 
 let channels = 0;
 
+const WITH_ANSWERS = { answers: true, order: true, concurrency: true, deaths: true };
+
 const TRANSPORTS = {
   'overPort, to a worker thread': {
-    traits: { answers: true, order: true },
+    traits: WITH_ANSWERS,
     start() {
       const worker = startWorker();
       return { transport: overPort(worker), kill: () => worker.terminate() };
     },
   },
   'overPort, on a MessagePort': {
-    traits: { answers: true, order: true },
+    traits: WITH_ANSWERS,
     start() {
       const { port1, port2 } = new MessageChannel();
       serve(overPort(port2));
       return { transport: overPort(port1), kill: () => port2.close() };
     },
   },
+  'overPool, of one worker thread': {
+    traits: { ...WITH_ANSWERS, isPool: true },
+    start() {
+      const worker = startWorker();
+      return { transport: overPool([worker], { maxInFlight: 1000 }), kill: () => worker.terminate() };
+    },
+  },
   'overChannel, to a worker thread': {
-    traits: { order: true },
+    traits: { order: true, concurrency: true },
     async start() {
       const channel = `contract ${channels++}`;
       const worker = startWorker({ channel });

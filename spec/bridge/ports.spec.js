@@ -1,15 +1,17 @@
 import { execFileSync } from 'node:child_process';
-import { once } from 'node:events';
+import { EventEmitter, once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { EventProvider } from 'rx-jeve';
 import { bridge, overPort } from 'rx-jeve/bridge';
+import sinon from 'sinon';
+import { reactive } from 'vue';
 import { root } from '../../scripts/packing.js';
 import { nearSide, until } from '../support/bridge/contract.js';
-import { request, serve } from '../support/bridge/far-side.js';
-import { payloadOf, ping, record, sleep } from '../support/fixtures.js';
-import { closeAfter } from '../support/hooks.js';
+import { reply, request, serve } from '../support/bridge/far-side.js';
+import { payloadOf, ping, range, record, sleep } from '../support/fixtures.js';
+import { closeAfter, takeWarned } from '../support/hooks.js';
 import { PROPERTY_SETTINGS } from '../support/properties.js';
 
 const codesOf = (errors) => errors.map(({ code }) => code);
@@ -47,21 +49,61 @@ describe('overPort, to a worker thread', () => {
   }
 
   for (const [action, reported] of [
-    ['exit', []],
+    ['exit', [undefined]],
     ['crash', ['SyntaxError']],
   ]) {
     it(`fails what is unanswered when the worker ends by ${action}`, async () => {
       const { ask, failures, errors, crossing } = connect(start());
       await Promise.all([ask('hang'), ask(action)]);
       expect([codesOf(failures), crossing.closed]).to.deep.equal([['disconnected', 'disconnected'], true]);
-      expect(errors.map(({ cause }) => cause.name)).to.deep.equal(reported);
+      expect(errors.map(({ cause }) => cause?.name)).to.deep.equal(reported);
     });
   }
 
   it('is closed at once if the worker has ended before', async () => {
     const worker = start();
     await worker.terminate();
-    expect(connect(worker).statuses).to.deep.equal(['closed']);
+    const { statuses, errors } = connect(worker);
+    expect(statuses).to.deep.equal(['closed']);
+    await sleep();
+    expect(codesOf(errors)).to.deep.equal(['disconnected']);
+  });
+
+  it('is heard while it works without a pause', async () => {
+    const { ask, events } = connect(start());
+    const steps = new Int32Array(new SharedArrayBuffer(4));
+    events.on(reply, () => void (Atomics.add(steps, 0, 1), Atomics.notify(steps, 0)));
+    await ask('work', steps);
+    expect(steps[0]).to.equal(12);
+  });
+
+  for (const length of [1, 300]) {
+    it(`loses none of the ${length} events that it dispatches before process.exit`, async () => {
+      const { ask, replies } = connect(start());
+      await ask('exit', length);
+      expect(replies).to.deep.equal(range(length));
+    });
+  }
+
+  it('lets the process exit if the bridge closes before the worker has started', () => {
+    const program = `
+      import { Worker } from 'node:worker_threads';
+      import { overPort } from 'rx-jeve/bridge';
+      import { nearSide } from './spec/support/bridge/contract.js';
+      const worker = new Worker('./spec/support/bridge/node-worker.js', { execArgv: [] });
+      nearSide(overPort(worker)).crossing.unsubscribe();
+      worker.on('exit', (code) => console.log('worker', code));`;
+    const output = execFileSync(process.execPath, ['--input-type=module', '-e', program], {
+      cwd: root,
+      timeout: 15000,
+    });
+    expect(String(output)).to.equal('worker 0\n');
+  });
+
+  it('serves a bridge that has replaced such a one', async () => {
+    const worker = start();
+    connect(worker).crossing.unsubscribe();
+    expect(await connect(worker).heard()).to.deep.equal([]);
   });
 
   it('lets the process exit once its bridges are closed', () => {
@@ -113,6 +155,88 @@ describe('overPort', () => {
     expect(statuses).to.deep.equal(['connecting']);
     serve(overPort(farPort));
     expect(await heard()).to.deep.equal([]);
+  });
+
+  it('with reconnect serves one bridge after another, and keeps what is dispatched in between', async () => {
+    const [port, farPort] = ports();
+    const far = serve(overPort(farPort, { reconnect: true }));
+    const statuses = record(far.crossing.status$);
+    closeAfter(far.events);
+    for (const expected of [[], ['between'], ['between']]) {
+      const { crossing, heard } = connect(port);
+      expect(await heard()).to.deep.equal(expected);
+      await far.events.whenIdle();
+      crossing.unsubscribe();
+      await until(() => statuses.at(-1) === 'connecting');
+      far.events.dispatch(reply('between'));
+    }
+  });
+
+  it('without reconnect warns a second bridge, and names the option', async () => {
+    const [port, farPort] = ports();
+    serve(overPort(farPort));
+    const first = connect(port);
+    await first.heard();
+    first.crossing.unsubscribe();
+    connect(port);
+    await sleep(200);
+    expect(takeWarned())
+      .to.have.length(1)
+      .and.match(/reconnect: true/);
+  });
+
+  it('fails, and says so, where a second bridge would move the same buffer', async () => {
+    const [events, sizes] = [closeAfter(EventProvider.createDefault()), []];
+    const failures = record(events.failures$, ({ error }) => error.code);
+    events.setExceptionCallback(() => {});
+    const errors = range(2).map(() => {
+      const [[port, farPort], far] = [ports(), closeAfter(EventProvider.createDefault())];
+      far.on(ping, ({ payload }) => sizes.push(payload.length));
+      bridge(far, overPort(farPort), { receive: ping });
+      const transport = overPort(port, { transfer: ({ payload }) => [payload.buffer] });
+      return record(bridge(events, transport, { send: ping }).errors$, ({ code }) => code);
+    });
+    for (const round of [1, 2]) await events.dispatchAsync(ping(new Uint8Array(round)));
+    expect([sizes, errors[0]]).to.deep.equal([[1, 2], []]);
+    expect([failures, errors[1]]).to.deep.equal(Array(2).fill(['unsendable', 'unsendable']));
+  });
+
+  it('carries what Vue has made reactive, whatever its size, and whether or not it has to wait', async () => {
+    const [port, farPort] = ports();
+    serve(overPort(farPort));
+    const { echo, heard } = connect(port);
+    const plain = () => ({
+      rows: range(100).map((id) => ({ id, at: new Date(id) })),
+      tags: new Set([{}]),
+      by: new Map([[1, [2]]]),
+    });
+    for (const round of ['waits', 'goes at once']) {
+      const table = reactive(plain());
+      table.self = table;
+      echo(table);
+      const [{ self, ...copy }] = await heard();
+      expect([copy, self.self === self], round).to.deep.equal([plain(), true]);
+    }
+  });
+
+  it('leaves the cloning of a large payload to the port, once it is open', async () => {
+    const [port, farPort] = ports();
+    serve(overPort(farPort));
+    const { ask, heard } = connect(port);
+    await heard();
+    const cloned = sinon.spy(globalThis, 'structuredClone');
+    await ask('echo', range(1000));
+    expect([cloned.callCount, await heard()]).to.deep.equal([0, [range(1000)]]);
+  });
+
+  it("works over a port that wraps its messages and has to be started, as Electron's does", async () => {
+    const [port, farPort] = ports();
+    const wrapped = Object.assign(new EventEmitter(), {
+      postMessage: (message) => port.postMessage(message),
+      start: () => port.on('message', (data) => wrapped.emit('message', { data, ports: [] })),
+    });
+    serve(overPort(farPort));
+    expect(await connect(wrapped).heard()).to.deep.equal([]);
   });
 
   it('moves the buffers that transfer names, also those that have to wait', async () => {
@@ -235,6 +359,15 @@ describe('a receiver', () => {
       welcome,
       { kind: 'events', from: 'raw', first: 0, events: [...event('ping', 1, 'a'), ...event('pong', 2, 'b')] },
       { kind: 'answers', to, done: [0, 1], others: [[2, { handled: true, problem }]] },
+      { kind: 'cancel', from: 'raw', number: 0 },
+      {
+        kind: 'events',
+        from: 'raw',
+        first: 2,
+        inTurn: false,
+        events: event('ping', 1, 'c'),
+        extras: { 0: { metadata: { a: 'b' }, isCancellable: true, replyTo: 'request a' } },
+      },
       { kind: 'missed', to, first: 0, next: 3 },
       { kind: 'bye', from: 'raw', why: 'hidden' },
     ];

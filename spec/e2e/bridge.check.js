@@ -1,23 +1,18 @@
 /* global spec */
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { expect } from 'chai';
-import { casesFor, until } from '../support/bridge/contract.js';
+import { until } from '../support/bridge/contract.js';
 import { launch, serve } from './browser.js';
 import { buildSite } from './site.js';
-
-const ANSWERS = { answers: true, order: true };
-const TRANSPORTS = {
-  worker: ANSWERS,
-  sharedWorker: ANSWERS,
-  iframe: { ...ANSWERS, isWindow: true },
-  popup: { ...ANSWERS, isWindow: true },
-  tab: { order: true },
-};
 
 describe('a bridge in Chromium', function () {
   this.timeout(30000);
   let browser, context, page, sites, other, complaints;
   before(async () => {
     const folder = buildSite('page', 'far');
+    writeFileSync(join(folder, 'idle.js'), '');
     sites = await Promise.all([1, 2, 3].map(() => serve(folder)));
     other = sites[1].url;
     browser = await launch({ ignoreDefaultArgs: ['--disable-back-forward-cache'], channel: 'chromium' });
@@ -44,14 +39,6 @@ describe('a bridge in Chromium', function () {
     await context.close();
     expect(complaints, 'the console').to.deep.equal([]);
   });
-
-  for (const [name, traits] of Object.entries(TRANSPORTS)) {
-    describe(name, () => {
-      for (const { title } of casesFor(traits)) {
-        it(title, () => page.evaluate((args) => spec.runContract(...args), [name, other, traits, title]));
-      }
-    });
-  }
 
   for (const name of ['worker', 'iframe']) {
     for (const [late, query, ownDelay] of [
@@ -96,6 +83,92 @@ describe('a bridge in Chromium', function () {
     ]);
   });
 
+  it('reports a worker that throws before its handshake, and goes on waiting for it', async () => {
+    const outcome = await page.evaluate(async () => {
+      const worker = new Worker('/far.js?throws&delay=100', { type: 'module' });
+      worker.onerror = (event) => event.preventDefault();
+      const near = spec.nearSide(spec.overPort(worker));
+      return [await near.heard(), near.errors.map(({ message }) => /threw before.*too early/.test(message))];
+    });
+    expect(outcome).to.deep.equal([[], [true]]);
+  });
+
+  it('refuses a ServiceWorker', async () => {
+    const refusal = await page.evaluate(async () => {
+      const { installing } = await navigator.serviceWorker.register('/idle.js');
+      return Promise.try(() => spec.overPort(installing)).catch(({ message }) => message);
+    });
+    expect(refusal).to.include('MessageChannel');
+  });
+
+  for (const name of ['worker', 'iframe']) {
+    it(`with reconnect, serves one bridge after another in the ${name}`, async () => {
+      const heard = await page.evaluate(
+        async ([name, other]) => {
+          const { transport } = spec.STARTS[name](other, name === 'worker' ? 'reconnect' : { reconnect: '' });
+          const heard = [];
+          for (const mount of [1, 2, 3]) {
+            const near = spec.nearSide(transport);
+            near.echo(mount);
+            heard.push(...(await near.heard()));
+            await near.crossing.drain();
+          }
+          return heard;
+        },
+        [name, other],
+      );
+      expect(heard).to.deep.equal([1, 2, 3]);
+    });
+  }
+
+  it('carries what an iframe dispatches as it is left', async () => {
+    const heard = await page.evaluate(async (other) => {
+      const near = spec.nearSide(spec.STARTS.iframe(other, { farewell: '' }).transport);
+      await near.ask('reload');
+      return near.heard();
+    }, other);
+    expect(heard).to.deep.equal(['farewell']);
+  });
+
+  it('reaches a sandboxed iframe over a port', async () => {
+    const heard = await page.evaluate(async (other) => {
+      const { port1, port2 } = new MessageChannel();
+      const frame = Object.assign(document.createElement('iframe'), {
+        sandbox: 'allow-scripts',
+        src: `${other}/far.html?port`,
+      });
+      frame.onload = () => frame.contentWindow.postMessage('port', '*', [port2]);
+      document.body.append(frame);
+      return spec.nearSide(spec.overPort(port1)).heard();
+    }, other);
+    expect(heard).to.deep.equal([]);
+  });
+
+  it("under zone.js, enters the zone for its own messages and for no stranger's", async () => {
+    await page.addScriptTag({ path: fileURLToPath(import.meta.resolve('zone.js')) });
+    const outcome = await page.evaluate(async (other) => {
+      let entries = 0;
+      const count =
+        (method) =>
+        (parent, _, ...args) => (entries++, parent[method](...args));
+      const zone = globalThis.Zone.current.fork({
+        name: 'app',
+        onInvoke: count('invoke'),
+        onInvokeTask: count('invokeTask'),
+      });
+      const near = zone.run(() => spec.nearSide(spec.STARTS.iframe(other).transport));
+      const zones = [];
+      near.events.on(spec.reply, () => void zones.push(globalThis.Zone.current.name));
+      await near.heard();
+      await spec.sleep(100);
+      entries = 0;
+      for (const data of ['text', { 'rx-jeve': 1, kind: 'hello', from: 'stranger' }]) postMessage(data, '*');
+      await spec.sleep(100);
+      return [entries, zones];
+    }, other);
+    expect(outcome).to.deep.equal([0, ['app']]);
+  });
+
   it('connects again after an iframe reloads, with the last replay event and what has waited', async () => {
     const outcome = await page.evaluate(async (other) => {
       const near = spec.nearSide(spec.STARTS.iframe(other, { delay: 100 }).transport);
@@ -125,11 +198,15 @@ describe('a bridge in Chromium', function () {
         frame.src = frame.src.replace(other, third);
         await spec.until(() => greetings.length === 3);
         await spec.sleep(100);
-        return [heard, near.statuses, near.errors];
+        return [heard, near.statuses, near.errors.map(({ message }) => message)];
       },
       [other, sites[2].url],
     );
-    expect(outcome).to.deep.equal([[], ['connecting', 'open', 'connecting'], []]);
+    expect(outcome).to.deep.equal([
+      [],
+      ['connecting', 'open', 'connecting'],
+      [`bridge: the far window greets from ${sites[2].url}, and the option origin is ${other}. Correct one.`],
+    ]);
   });
 
   it('takes no event from an impostor that knows the session', async () => {
@@ -168,7 +245,7 @@ describe('a bridge in Chromium', function () {
 
   describe('with two tabs on one shared worker', () => {
     let second;
-    const join = (tab) =>
+    const connect = (tab) =>
       tab.evaluate(() => {
         globalThis.near = spec.nearSide(spec.overPort(new SharedWorker('/far.js', { type: 'module' }).port));
         return globalThis.near.crossing.whenOpen();
@@ -177,13 +254,39 @@ describe('a bridge in Chromium', function () {
       page.evaluate(async () => (await globalThis.near.ask('report'), (await globalThis.near.heard())[0][1].join(' ')));
     beforeEach(async () => {
       second = await openPage();
-      for (const tab of [page, second]) await join(tab);
+      for (const tab of [page, second]) await connect(tab);
     });
 
     it('tells the worker when one is closed', async () => {
       await second.close();
       await until(async () => (await statusesOfSecond()) === 'connecting open closed');
     });
+
+    it('tells the worker when one has died in the back/forward cache', async () => {
+      await second.evaluate((url) => void setTimeout(() => location.assign(url)), `${other}/?elsewhere`);
+      await until(async () => (await statusesOfSecond()).startsWith('connecting open connecting'));
+      await second.close();
+      await until(async () => (await statusesOfSecond()) === 'connecting open connecting closed');
+    });
+
+    for (const [how, leave] of Object.entries({
+      'is closed': () => second.close({ runBeforeUnload: true }),
+      reloads: () => second.reload(),
+      'follows a link': () =>
+        second.evaluate((url) => void setTimeout(() => location.assign(url)), `${other}/?elsewhere`),
+    })) {
+      it(`carries what one dispatches as it ${how}`, async () => {
+        await second.evaluate(() => {
+          for (const type of ['pagehide', 'visibilitychange']) {
+            addEventListener(type, () => globalThis.near.events.dispatch(spec.request({ do: 'note', value: type })));
+          }
+        });
+        await leave();
+        const notes = () =>
+          page.evaluate(async () => (await globalThis.near.ask('notes'), (await globalThis.near.heard())[0]));
+        await until(async () => (await notes()).length === 2);
+      });
+    }
 
     it('tells the worker when one crashes', async () => {
       void (await context.newCDPSession(second)).send('Page.crash').catch(() => {});

@@ -5,7 +5,7 @@ import * as devtools from 'rx-jeve/devtools';
 import * as contract from '../../support/bridge/contract.js';
 import * as farSide from '../../support/bridge/far-side.js';
 
-const { overChannel, overPort, overWindow } = bridging;
+const { overChannel, overPool, overPort, overWindow } = bridging;
 let started = 0;
 
 /** Adds an iframe that serves over its parent, or over the port that it is sent. */
@@ -21,6 +21,10 @@ const STARTS = {
   worker(_, query = '') {
     const worker = new Worker(`/far.js?${query}`, { type: 'module' });
     return { transport: overPort(worker), kill: () => worker.terminate() };
+  },
+  pool() {
+    const worker = new Worker('/far.js', { type: 'module' });
+    return { transport: overPool([worker], { maxInFlight: 1000 }), kill: () => worker.terminate() };
   },
   sharedWorker() {
     const { port } = new SharedWorker('/far.js', { type: 'module', name: `shared ${started++}` });

@@ -1,8 +1,8 @@
 // What every transport must do. The cases run in Node and in a browser, against `far-side.js`.
 import { expect } from 'chai';
-import { EventProvider, PriorityListenerStore } from 'rx-jeve';
+import { dispatchSettled, EventProvider, PriorityListenerStore } from 'rx-jeve';
 import { bridge, BridgeError } from 'rx-jeve/bridge';
-import { checked, reply, request, shared, sleep, state, unwanted } from './far-side.js';
+import { asked, checked, reply, request, shared, sleep, state, submitted, unheard, unwanted } from './far-side.js';
 
 export async function until(condition, milliseconds = 15000) {
   for (const end = Date.now() + milliseconds; !(await condition()); await sleep(5)) {
@@ -18,7 +18,7 @@ export function nearSide(transport, { step = 'useSynchronousProvider', prepare, 
   events.setExceptionCallback((error) => failures.push(error));
   events.on(reply, ({ payload }) => void replies.push(payload));
   prepare?.(events);
-  const send = [request, checked, shared, state, unwanted];
+  const send = [request, checked, shared, state, unwanted, asked, submitted, unheard];
   const crossing = bridge(events, transport, { send, receive: [reply, shared], ...options });
   crossing.errors$.subscribe((error) => errors.push(error));
   crossing.status$.subscribe((status) => statuses.push(status));
@@ -141,10 +141,10 @@ export const CONTRACT = [
   },
   {
     title: 'sends the last event of a replay type on connecting, if it has answers',
-    async run(connect, { answers }) {
+    async run(connect, { answers, isPool }) {
       const prepare = (events) => ['old', 'last'].forEach((payload) => events.dispatch(state(payload)));
       const { heard } = await connect({ prepare });
-      expect(await heard()).to.deep.equal(answers ? ['state last'] : []);
+      expect(await heard()).to.deep.equal(answers && !isPool ? ['state last'] : []);
     },
   },
   {
@@ -183,7 +183,12 @@ export const CONTRACT = [
       expect(message).to.include('request');
       if (isWindow) return void expect([message.includes('secret'), cause]).to.deep.equal([false, undefined]);
       expect(cause).to.include({ name: 'RangeError', message: 'secret', code: 'E_FAR' });
-      expect(cause.stack).to.include('fail');
+      expect(cause.stack).to.be.a('string');
+      expect([cause.cause instanceof Error, cause.cause.name, cause.cause.cause]).to.deep.equal([
+        true,
+        'TypeError',
+        { status: 503 },
+      ]);
     },
   },
   {
@@ -214,6 +219,124 @@ export const CONTRACT = [
       expect(failures[0].message).to.include('request');
     },
   })),
+  {
+    title: 'lets no far listener wait for another under dispatch',
+    needs: 'concurrency',
+    async run(connect) {
+      const { events, replies } = await connect();
+      for (const value of [150, 0]) events.dispatch(request({ do: 'slow', value }));
+      await until(() => replies.length === 4);
+      expect(replies.filter((text) => text.startsWith('second'))).to.deep.equal(['second 150', 'second 0']);
+      expect(replies.at(-1)).to.equal('first 150');
+    },
+  },
+  {
+    title: 'lets them wait under dispatchAsync, if it has answers or attempts',
+    async run(connect, { answers, concurrency }) {
+      const { ask, replies } = await connect();
+      await ask('slow', 40);
+      await until(() => replies.length === 2);
+      expect(replies[0]).to.equal(answers || !concurrency ? 'first 40' : 'second 40');
+    },
+  },
+  {
+    title: 'reports once on the far side that nothing listens to a type',
+    async run(connect) {
+      const { events, replies, heard, failures } = await connect();
+      for (const each of [1, 2]) await events.dispatchAsync(unheard(each));
+      await until(() => replies.length > 0);
+      await sleep(100);
+      const reports = await heard();
+      expect([reports.length, failures]).to.deep.equal([1, []]);
+      expect(reports[0].message).to.match(/unheard.*nothing listens/);
+    },
+  },
+  {
+    title: 'carries metadata, and the id that idOf gives',
+    async run(connect) {
+      const metadata = { capture: ({ payload }) => (payload.do === 'metadata' ? payload.value : undefined) };
+      const { ask, heard, failures } = await connect({
+        metadata,
+        idOf: ({ payload }) => (payload.do === 'origin' ? payload.value : undefined),
+      });
+      const traceparent = '00-0af7651916cd43dd8448eb211c80319c-b7ad6b7169203331-01';
+      for (const each of [{ traceparent, tenant: 'ä\n"' }, {}, { count: 1 }]) await ask('metadata', each);
+      for (const id of ['order 1', 7]) await ask('origin', id);
+      const [first, second, { id }] = await heard();
+      expect([first, second, id]).to.deep.equal([
+        Array(2).fill({ traceparent, tenant: 'ä\n"' }),
+        [{}, null],
+        'order 1',
+      ]);
+      expect(codesOf(failures)).to.deep.equal(['unsendable', 'unsendable']);
+    },
+  },
+  {
+    title: 'does not send what is withdrawn while it waits',
+    needs: 'answers',
+    async run(connect) {
+      const { events, heard } = await connect();
+      const controller = new AbortController();
+      const settling = dispatchSettled(events, request({ do: 'echo', value: 1 }), { signal: controller.signal });
+      controller.abort();
+      expect([(await settling).notifications[0].outcome, await heard()]).to.deep.equal(['cancelled', []]);
+    },
+  },
+  {
+    title: 'cancels the far work of a dispatch that is withdrawn',
+    needs: 'answers',
+    async run(connect) {
+      const { events, replies, heard, failures } = await connect();
+      const controller = new AbortController();
+      const settling = dispatchSettled(events, asked('never'), { signal: controller.signal });
+      await until(() => replies.length > 0);
+      controller.abort();
+      expect([(await settling).outcome, await heard(), failures]).to.deep.equal([
+        'cancelled',
+        ['started', 'aborted'],
+        [],
+      ]);
+    },
+  },
+  ...['useSynchronousProvider', 'useAsynchronousProvider', 'useParallelProvider'].map((step) => ({
+    title: `brings a far responder's answers back, behind their question: ${step}`,
+    needs: 'answers',
+    async run(connect) {
+      const { events, replies } = await connect({ step });
+      events.on(asked, ({ payload }) => void replies.push(payload), { priority: 1 });
+      const { ok, answers } = await dispatchSettled(events, asked('a'));
+      expect([ok, answers.map(({ payload }) => payload)]).to.deep.equal([true, ['a 1', 'a 2']]);
+      await events.dispatchAsync(asked('b'));
+      expect(replies).to.deep.equal(['a', 'a 1', 'a 2', 'b', 'b 1', 'b 2']);
+    },
+  })),
+  {
+    title: 'is one notification, with the worst outcome of the far side',
+    needs: 'answers',
+    async run(connect) {
+      const { events } = await connect();
+      const sent = [submitted(200), submitted(0), request({ do: 'fail' }), request({ do: 'handle' })];
+      const settlements = await Promise.all(sent.map((event) => dispatchSettled(events, event)));
+      expect(settlements.map(({ notifications: [{ name, outcome }], ok }) => `${name} ${outcome} ${ok}`)).to.deep.equal(
+        ['bridge ok true', 'bridge dropped false', 'bridge failed false', 'bridge handled true'],
+      );
+    },
+  },
+  {
+    title: 'reports a far side that dies while idle, and fails later events until it is unsubscribed',
+    needs: 'deaths',
+    async run(connect) {
+      const { events, crossing, ask, heard, kill, failures, errors } = await connect();
+      await heard();
+      await events.whenIdle();
+      await kill();
+      await until(() => crossing.closed);
+      await ask('handle');
+      expect([codesOf(errors), codesOf(failures)]).to.deep.equal([['disconnected'], ['disconnected']]);
+      crossing.unsubscribe();
+      expect(events.listenerCount(request)).to.equal(0);
+    },
+  },
   {
     title: 'does not take a slow far side for dead',
     needs: 'answers',

@@ -1,9 +1,10 @@
-import { fromEvent } from 'rxjs';
-import { checkOptions, isFunction, rejectArgument } from '../support/check.js';
-import { outsideZone } from '../support/zone.js';
-import { converseOver, type TransferOptions } from './conversation.js';
-import type { Message } from './protocol.js';
-import type { Transport } from './transport.js';
+import { checkOptions, isFunction, rejectArgument } from '../../support/check.js';
+import { outsideZone } from '../../support/zone.js';
+import type { Message } from '../protocol/messages.js';
+import type { PortOptions } from '../protocol/port-adapter.js';
+import { transportOver } from '../protocol/port-connection.js';
+import type { Transport } from '../transport.js';
+import { onMessage } from './on-message.js';
 
 /** No event tells of a window that was closed or an iframe that was removed, so `closed` is read this often. */
 const LOOK_MS = 250;
@@ -16,9 +17,11 @@ function readableOriginOf(far: Window): string | undefined {
   return Object.getPrototypeOf(far) === null ? undefined : far.origin;
 }
 
-/** A page that is being replaced has no window left when its goodbye arrives. The session id in it must prove it. */
-const isLastWord = ({ source, data }: MessageEvent): boolean =>
-  source === null && (data as Partial<Message> | null)?.kind === 'bye';
+/** A page that is being replaced has no window left when its last messages arrive. Their session id must prove them. */
+function isFromLeavingPage({ source, data }: MessageEvent): boolean {
+  const kind = source === null && (data as Partial<Message> | null)?.kind;
+  return kind === 'bye' || kind === 'events';
+}
 
 function isOrigin(origin: unknown): boolean {
   try {
@@ -34,9 +37,9 @@ function isOrigin(origin: unknown): boolean {
  */
 export function overWindow(
   window: FarWindow | null,
-  options: TransferOptions & { /** The far window's, such as `https://example.com`. */ readonly origin: string },
+  options: PortOptions & { /** The far window's, such as `https://example.com`. */ readonly origin: string },
 ): Transport<unknown> {
-  const { origin, transfer } = checkOptions(options);
+  const { origin, transfer, reconnect } = checkOptions(options);
   if (!isFunction(window?.postMessage)) {
     rejectArgument('window', 'a window', window, 'An iframe has its contentWindow once it is in the document.');
   }
@@ -49,20 +52,29 @@ export function overWindow(
     );
   }
   const far = window as Window;
-  return converseOver({
+  return transportOver({
     target: far,
     isWindow: true,
     transfer,
+    reconnect,
     post(message, moved) {
       // An iframe that has not loaded yet will say hello itself, and posting to it would put an error on the console.
       if ((readableOriginOf(far) ?? origin) === origin) far.postMessage(message, origin, moved as Transferable[]);
     },
-    listen(hear, endpoint) {
-      const look = (): void => void (far.closed && endpoint.end('the far window was closed before it answered.'));
+    listen(events) {
+      const look = (): void => void (far.closed && events.gone('the far window was closed before it answered.'));
       const looking = outsideZone(() => setInterval(look, LOOK_MS));
-      const listening = fromEvent<MessageEvent>(globalThis, 'message').subscribe((message) => {
-        if (message.origin === origin && (message.source === far || isLastWord(message))) hear(message.data);
-      });
+      const strangers = new Set<string>();
+      const hear = (message: MessageEvent): void => {
+        if (message.origin === origin) return events.hear(message.data);
+        if (strangers.has(message.origin)) return;
+        strangers.add(message.origin);
+        const reason = `the far window greets from ${message.origin}, and the option origin is ${origin}. Correct one.`;
+        events.trouble({ code: 'invalid', reason });
+      };
+      const isFar = (message: MessageEvent) =>
+        message.source === far || (message.origin === origin && isFromLeavingPage(message));
+      const listening = onMessage(globalThis, hear, isFar);
       listening.add(() => clearInterval(looking));
       return listening;
     },

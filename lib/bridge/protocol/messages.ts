@@ -1,26 +1,43 @@
-import type { Answer, Endpoint, Envelope } from './transport.js';
+import type { Answer, Endpoint, Envelope } from '../transport.js';
 
-/** Every message of ours has this key, with the version of the protocol as its value. */
+/**
+ * Every message of ours has this key, with the version of the protocol as its value. The optional fields below are
+ * missing from the messages of an older release, which ignores them in ours.
+ */
 const KEY = 'rx-jeve';
 const VERSION = 1;
 
 /** How many places one event takes in a batch. A flat list is cloned much faster than a list of objects. */
 export const FIELDS = 5;
 
+type Extras = Pick<Envelope, 'metadata' | 'hasGlobalId' | 'isCancellable' | 'replyTo'>;
+
 /**
  * What ports, windows and channels carry. `from` and `to` name a session: a bridge from when it connects until it
  * closes or its page is hidden. A side is open once it has a `welcome`, which proves that the other is there now.
  */
 export type Message =
-  | { readonly kind: 'hello'; readonly from: string }
+  | { readonly kind: 'hello'; readonly from: string; readonly reconnects?: boolean }
   | {
       readonly kind: 'welcome';
       readonly from: string;
       readonly to: string;
       readonly receives: readonly string[];
       readonly locked: boolean;
+      readonly reconnects?: boolean;
+      /** Whether it knows the message `cancel`. */
+      readonly cancels?: boolean;
     }
-  | { readonly kind: 'events'; readonly from: string; readonly first: number; readonly events: readonly unknown[] }
+  | {
+      readonly kind: 'events';
+      readonly from: string;
+      readonly first: number;
+      readonly events: readonly unknown[];
+      readonly inTurn?: boolean | undefined;
+      /** The rarer fields of envelopes, by the event's place in the batch. */
+      readonly extras?: Readonly<Record<number, Extras>>;
+    }
+  | { readonly kind: 'cancel'; readonly from: string; readonly number: number }
   /** The numbers of events that simply arrived, and the other answers. */
   | {
       readonly kind: 'answers';
@@ -30,7 +47,13 @@ export type Message =
     }
   /** Events from `first` up to before `next` never came. */
   | { readonly kind: 'missed'; readonly to: string; readonly first: number; readonly next: number }
-  | { readonly kind: 'bye'; readonly from: string; readonly why: 'closed' | 'unloaded' | 'hidden' }
+  /** A page's last events can follow it. With `keepsLock`, the lock of a hidden page is free only if that has died. */
+  | {
+      readonly kind: 'bye';
+      readonly from: string;
+      readonly why: 'closed' | 'unloaded' | 'hidden';
+      readonly keepsLock?: boolean;
+    }
   | { readonly kind: 'broadcast'; readonly envelope: unknown };
 
 const isText = (value: unknown): boolean => typeof value === 'string';
@@ -45,6 +68,7 @@ const SHAPES: Record<Message['kind'], (message: Record<string, unknown>) => bool
     Number.isSafeInteger(first) && Array.isArray(events) && events.length <= MAX_BATCH * FIELDS,
   answers: ({ done, others }) => isList(done, Number.isInteger) && isList(others, Array.isArray),
   missed: ({ first, next }) => Number.isInteger(first) && Number.isInteger(next),
+  cancel: ({ number }) => Number.isInteger(number),
   bye: ({ why }) => why === 'closed' || why === 'unloaded' || why === 'hidden',
   broadcast: () => true,
 };
@@ -54,6 +78,9 @@ export const MAX_BATCH = 128;
 
 /** Marks a message as ours. */
 export const seal = (message: Message): object => ({ [KEY]: VERSION, ...message });
+
+/** Whether a message says that it is ours. */
+export const isSealed = (data: unknown): boolean => typeof (Object(data) as Record<string, unknown>)[KEY] === 'number';
 
 /** Returns a function that gives our well-formed messages, reports our other ones, and ignores the rest. */
 export function readerFor(endpoint: Endpoint): (data: unknown) => Message | undefined {
@@ -75,16 +102,47 @@ export function readerFor(endpoint: Endpoint): (data: unknown) => Message | unde
   };
 }
 
-/** Adds an event to a batch. */
-export function addTo(batch: unknown[], { type, payload, id, time, via }: Envelope): void {
-  batch.push(type, payload, id, time, via);
+/** Events that go in one message. They are all awaited in turn, or none is. */
+export class Batch {
+  readonly inTurn: boolean | undefined;
+  readonly #events: unknown[] = [];
+  #extras: Record<number, Extras> | undefined;
+
+  constructor(inTurn: boolean | undefined) {
+    this.inTurn = inTurn;
+  }
+
+  get size(): number {
+    return this.#events.length / FIELDS;
+  }
+
+  add({ type, payload, id, time, via, metadata, hasGlobalId, isCancellable, replyTo }: Envelope): this {
+    if (metadata ?? hasGlobalId ?? isCancellable ?? replyTo) {
+      (this.#extras ??= {})[this.size] = { metadata, hasGlobalId, isCancellable, replyTo };
+    }
+    this.#events.push(type, payload, id, time, via);
+    return this;
+  }
+
+  toMessage(from: string, first: number): Message {
+    const message = { kind: 'events', from, first, events: this.#events, inTurn: this.inTurn } as const;
+    return this.#extras ? { ...message, extras: this.#extras } : message;
+  }
 }
 
-/** The event that starts at `index` of a batch. Nothing in it is checked yet. */
-export const envelopeAt = (batch: readonly unknown[], index: number): unknown => ({
-  type: batch[index],
-  payload: batch[index + 1],
-  id: batch[index + 2],
-  time: batch[index + 3],
-  via: batch[index + 4],
-});
+/** The event at `place` of a message. Nothing in it is checked yet. An older release awaits every event in turn. */
+export function envelopeAt({ events, inTurn = true, extras }: Message & { kind: 'events' }, place: number): Envelope {
+  const at = place * FIELDS;
+  const envelope = {
+    type: events[at],
+    payload: events[at + 1],
+    id: events[at + 2],
+    time: events[at + 3],
+    via: events[at + 4],
+    inTurn,
+  } as Envelope;
+  const more = extras?.[place];
+  if (!more) return envelope;
+  const { metadata, hasGlobalId, isCancellable, replyTo } = more;
+  return { ...envelope, metadata, hasGlobalId, isCancellable, replyTo };
+}

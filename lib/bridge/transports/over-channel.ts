@@ -1,7 +1,8 @@
 import { fromEvent } from 'rxjs';
-import { isFunction, rejectArgument } from '../support/check.js';
-import { readerFor, seal } from './protocol.js';
-import type { Envelope, Transport } from './transport.js';
+import { isFunction, rejectArgument } from '../../support/check.js';
+import { readerFor, seal } from '../protocol/messages.js';
+import type { Envelope, Transport } from '../transport.js';
+import { onMessage } from './on-message.js';
 
 /** What is needed of a `BroadcastChannel`. */
 type Channel = { readonly name?: string; postMessage(message: never): void };
@@ -20,12 +21,12 @@ export function overChannel(nameOrChannel: string | Channel): Transport {
       const channel = typeof given === 'string' ? new BroadcastChannel(given) : given;
       const read = readerFor(endpoint);
       const receives = new Set<unknown>(endpoint.receives);
-      const listening = fromEvent<MessageEvent>(channel, 'message').subscribe(({ data }) => {
+      const listening = onMessage(channel, ({ data }) => {
         const message = read(data);
         if (message?.kind !== 'broadcast') return;
         // All hear all, so a type that is for the others is no fault.
-        const { type } = Object(message.envelope) as Partial<Envelope>;
-        if (typeof type !== 'string' || receives.has(type)) void endpoint.receive(message.envelope);
+        const envelope = { ...(message.envelope as Partial<Envelope>), inTurn: false };
+        if (typeof envelope.type !== 'string' || receives.has(envelope.type)) void endpoint.receive(envelope);
       });
       const unreadable = () =>
         endpoint.report({ code: 'invalid', reason: 'a message on the channel could not be read.' });

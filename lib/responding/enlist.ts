@@ -1,38 +1,9 @@
 import { running } from '../delivery/call-stack.js';
-import { Completion } from '../delivery/completion.js';
 import type { Delivery } from '../delivery/delivery.js';
 import type { Engine } from '../delivery/engine.js';
 import { fail, notify } from '../delivery/notification.js';
 import type { BusEvent } from '../events/bus-event.js';
 import type { Handler } from '../listening/register.js';
-
-/** The responders of one delivery, which start when its other listeners have had the event. */
-class Responders {
-  /** Ends when the event has been everywhere that an answer could get to first. */
-  readonly published = new Completion();
-  readonly #delivery: Delivery;
-  readonly #enlisted: (readonly [index: number, responder: Handler])[] = [];
-
-  constructor(delivery: Delivery) {
-    this.#delivery = delivery;
-  }
-
-  add(index: number, responder: Handler): void {
-    this.#enlisted.push([index, responder]);
-  }
-
-  start(): void {
-    const delivery = this.#delivery;
-    for (const [index, responder] of this.#enlisted) {
-      if (delivery.outcome || delivery.event.handled) return;
-      try {
-        notify(delivery, index, responder);
-      } catch (error) {
-        fail(delivery, index, responder, error);
-      }
-    }
-  }
-}
 
 /** The delivery of the same event, inside which a new responder is given `replay`. Its listeners must be first. */
 function findOriginal(replay: Delivery): Delivery | undefined {
@@ -49,7 +20,14 @@ export function enlist(engine: Engine, event: BusEvent, responder: Handler): unk
   const current = engine.requireDeliveryOf(event);
   if (!current) return responder(event);
   const delivery = findOriginal(current) ?? current;
-  delivery.responders ??= new Responders(delivery);
-  (delivery.responders as Responders).add(delivery === current ? delivery.notified - 1 : -1, responder);
+  const index = delivery === current ? delivery.notified - 1 : -1;
+  delivery.addResponder(() => {
+    if (delivery.outcome || event.handled) return;
+    try {
+      notify(delivery, index, responder);
+    } catch (error) {
+      fail(delivery, index, responder, error);
+    }
+  });
   return undefined;
 }

@@ -1,0 +1,85 @@
+import type { Delivery } from '../delivery/delivery.js';
+import type { Engine } from '../delivery/engine.js';
+import type { Envelope } from './transport.js';
+
+/** How many ids are remembered at least: for a provider with one route in, and for one that has several. */
+const FEW_IDS = 1024;
+const MANY_IDS = 100_000;
+
+type Stamp = Pick<Envelope, 'id' | 'time'>;
+
+const identities = new WeakMap<Engine, Identity>();
+
+/** 96 random bits. `randomUUID` is missing from insecure pages. */
+export const randomId = (): string =>
+  Array.from(crypto.getRandomValues(new Uint32Array(3)), (part) => part.toString(36).padStart(7, '0')).join('');
+
+/** An open bridge, as the others of its provider see it. */
+export interface Sibling {
+  readonly sends: ReadonlyMap<string, object>;
+  readonly receives: ReadonlyMap<string, object>;
+}
+
+/** What the bridges of one provider share, so that an event which goes round several is known again. */
+export class Identity {
+  readonly id = randomId();
+  /** The `via` of an event that starts here. */
+  readonly via = [this.id];
+  readonly #bridges = new Set<Sibling>();
+  #receivers = 0;
+  readonly #stampsOfDeliveries = new WeakMap<Delivery, Stamp>();
+  #sent = 0;
+  /** By which bridge and from which neighbour recent events came, in two generations. */
+  #recent = new Map<string, string>();
+  #older = new Map<string, string>();
+
+  static of(engine: Engine): Identity {
+    const identity = identities.get(engine) ?? new Identity();
+    identities.set(engine, identity);
+    return identity;
+  }
+
+  add(bridge: Sibling): void {
+    this.#bridges.add(bridge);
+    if (bridge.receives.size > 0) this.#receivers++;
+  }
+
+  delete(bridge: Sibling): void {
+    if (this.#bridges.delete(bridge) && bridge.receives.size > 0) this.#receivers--;
+  }
+
+  /** Whether an open bridge sends the type of this name. */
+  sends(name: string): boolean {
+    return [...this.#bridges].some(({ sends }) => sends.has(name));
+  }
+
+  /** One dispatch has one id and one time on all bridges. */
+  stampFor(delivery: Delivery | undefined): Stamp {
+    if (!delivery || this.#bridges.size === 1) return this.#createStamp();
+    const stamp = this.#stampsOfDeliveries.get(delivery) ?? this.#createStamp();
+    this.#stampsOfDeliveries.set(delivery, stamp);
+    return stamp;
+  }
+
+  /**
+   * Whether the event has been here, or has come by another route. By the same route, it is a redelivery. So is any
+   * from a transport that counts attempts: that would take silence for success, and the first time may have failed.
+   */
+  hasSeen({ type, id, via, attempt }: Envelope, bridgeId: string): boolean {
+    if (via.includes(this.id)) return true;
+    const key = `${via[0]} ${type} ${id}`;
+    const route = `${bridgeId} ${via.at(-1)}`;
+    const known = this.#recent.get(key) ?? this.#older.get(key);
+    if (known !== undefined) return known !== route && attempt === undefined;
+    if (this.#recent.size >= (this.#receivers > 1 ? MANY_IDS : FEW_IDS)) {
+      this.#older = this.#recent;
+      this.#recent = new Map();
+    }
+    this.#recent.set(key, route);
+    return false;
+  }
+
+  #createStamp(): Stamp {
+    return { id: `${this.id}-${++this.#sent}`, time: Date.now() };
+  }
+}

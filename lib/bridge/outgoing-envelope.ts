@@ -1,0 +1,43 @@
+import type { Delivery } from '../delivery/delivery.js';
+import type { PayloadEvent } from '../index.js';
+import { rejectArgument } from '../support/check.js';
+import { isId, isMetadata, replyKeyOf } from './envelope.js';
+import { arrivalOf } from './origin.js';
+import type { Parts } from './parts.js';
+import type { Envelope } from './transport.js';
+
+type Draft = { -readonly [Field in keyof Envelope]: Envelope[Field] };
+
+/** The envelope of an event that leaves its provider. One that is passing through keeps its identity. */
+export function envelopeFor(
+  event: PayloadEvent,
+  delivery: Delivery | undefined,
+  { identity, settings }: Parts,
+): Envelope {
+  const { type, payload } = event;
+  const came = arrivalOf(event)?.envelope;
+  const { id, time } = came ?? identity.stampFor(delivery);
+  const via = came ? [...came.via, identity.id] : identity.via;
+  const envelope: Draft = { type, payload, id, time, via, inTurn: delivery?.options.inTurn === true };
+
+  const globalId = came ? came.hasGlobalId && id : settings.idOf?.(event);
+  if (globalId !== undefined) Object.assign(envelope, { id: checkId(globalId), hasGlobalId: true });
+  const captured = checkMetadata(settings.capture?.(event));
+  if (captured || came?.metadata) envelope.metadata = { ...came?.metadata, ...captured };
+  const question = delivery?.options.isAnswer && arrivalOf(delivery.cause!)?.envelope;
+  const replyTo = question ? replyKeyOf(question) : came?.replyTo;
+  if (replyTo !== undefined) envelope.replyTo = replyTo;
+  if (delivery?.options.tracker) envelope.isCancellable = true;
+  return envelope;
+}
+
+function checkId(id: unknown): string {
+  return isId(id) && id !== '' ? id : rejectArgument('the result of idOf', '1 to 1,024 characters, or undefined', id);
+}
+
+/** Returns it unless it is empty. */
+function checkMetadata(metadata: unknown): Envelope['metadata'] {
+  if (metadata === undefined) return undefined;
+  if (!isMetadata(metadata)) rejectArgument('the result of metadata.capture', 'a record of strings', metadata);
+  return Object.keys(metadata).length > 0 ? metadata : undefined;
+}

@@ -1,0 +1,16 @@
+import type { Engine } from '../delivery/engine.js';
+import type { BridgeError } from './bridge-error.js';
+import type { Identity } from './identity.js';
+import type { Outbox } from './outbox.js';
+import type { Settings } from './settings.js';
+
+/** What the listener and the inbox of one bridge both work with. */
+export interface Parts {
+  readonly engine: Engine;
+  readonly settings: Settings;
+  readonly identity: Identity;
+  readonly outbox: Outbox;
+  readonly bridgeId: string;
+  /** Puts an error on `errors$`. */
+  readonly report: (error: BridgeError) => void;
+}

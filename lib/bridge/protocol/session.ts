@@ -1,0 +1,202 @@
+import { detailsOf, errorFrom } from '../error-details.js';
+import { cloneWith } from '../snapshot.js';
+import type { Answer, Endpoint, Envelope, Problem } from '../transport.js';
+import { Batch, envelopeAt, FIELDS, MAX_BATCH, type Message } from './messages.js';
+import type { Packet } from './packet.js';
+
+/** Events that follow each other this closely are a burst, of which the first few are still posted one by one. */
+const BURST_GAP_MS = 1;
+const UNBATCHED = 4;
+/** A batch is posted with the first event that finds it this old, in case the thread is too busy for a microtask. */
+const MAX_BATCH_AGE_MS = 4;
+
+/** The way to one far side. */
+export interface Peer {
+  readonly ownId: string;
+  readonly id: string;
+  /** Whether it may be told why something failed. */
+  readonly isTrusted: boolean;
+  /** Whether it knows the message `cancel`. */
+  readonly cancels: boolean;
+  post(message: Message, transfer?: readonly object[]): void;
+}
+
+const CODES: readonly unknown[] = ['overflow', 'disconnected', 'invalid'] satisfies Problem['code'][];
+const UNDONE: readonly unknown[] = ['cancelled', 'superseded', 'dropped'] satisfies Answer['undone'][];
+
+/** What the far side answered, as far as it can be believed. */
+function readAnswer(answer: unknown): Answer {
+  const { handled, problem, undone } = Object(answer) as Answer;
+  if (!problem) return { handled, undone: UNDONE.includes(undone) ? undone : undefined };
+  const { code, reason, cause } = problem;
+  return {
+    handled,
+    problem: {
+      code: CODES.includes(code) ? code : 'remote',
+      reason: typeof reason === 'string' ? reason : 'it failed on the far side, whose console may say why.',
+      cause: cause === undefined ? undefined : errorFrom(detailsOf(cause)),
+    },
+  };
+}
+
+const refusal = (cause: unknown): Problem => ({
+  code: 'unsendable',
+  reason: `the port refused it. ${detailsOf(cause).message}`,
+  cause,
+});
+
+/** The events and answers that pass between two sides from their handshake on, numbered and in batches. */
+export class Session {
+  readonly peer: Peer;
+  readonly #endpoint: Endpoint;
+  readonly #unanswered = new Map<number, (answer?: Answer) => void>();
+  /** The events that have come in and that their sender may still cancel. */
+  readonly #cancellable = new Map<number, Envelope>();
+  /** The number of the next event to send, and of the next one to come. */
+  #next = 0;
+  #expected = 0;
+  #batch: Batch | undefined;
+  #done: number[] = [];
+  #others: [number, Answer][] = [];
+  #sentAt = 0;
+  #postedAt = 0;
+  #burstLength = 0;
+  /** The far side notices an event that it could not read by the numbers in the message behind it. */
+  #owesSuccessor = false;
+  #flushDue = false;
+  #hasEnded = false;
+
+  constructor(peer: Peer, endpoint: Endpoint) {
+    this.peer = peer;
+    this.#endpoint = endpoint;
+  }
+
+  /** It throws if the payload cannot be cloned. */
+  send(packet: Packet): Promise<Answer | void> {
+    const { envelope, transfer } = packet;
+    if (this.#batch && (transfer || envelope.inTurn !== this.#batch.inTurn)) this.#postBatch();
+    const refused = transfer && this.#postAlone(envelope, transfer);
+    if (refused) return Promise.resolve({ problem: refused });
+    return new Promise((resolve) => {
+      const mayWait = this.#noteSend();
+      this.#unanswered.set((packet.number = this.#next++), resolve);
+      if (transfer) return this.#flushSoon();
+      const { size } = (this.#batch ??= new Batch(envelope.inTurn)).add(envelope);
+      if (mayWait && size < MAX_BATCH) this.#flushSoon();
+      else this.#postBatch();
+    });
+  }
+
+  cancel({ number }: Packet): void {
+    if (!this.peer.cancels || number === undefined || !this.#unanswered.has(number)) return;
+    this.flush();
+    this.peer.post({ kind: 'cancel', from: this.peer.ownId, number });
+  }
+
+  hear(message: Message): void {
+    const { id, ownId } = this.peer;
+    if (message.kind === 'events' && message.from === id) {
+      this.#take(message);
+    } else if (message.kind === 'answers' && message.to === ownId) {
+      for (const number of message.done) this.#settle(number);
+      for (const [number, answer] of message.others) this.#settle(number, readAnswer(answer));
+    } else if (message.kind === 'missed' && message.to === ownId) {
+      this.#fail(message.first, message.next, {
+        code: 'unsendable',
+        reason: 'the far side could not read its payload.',
+      });
+    } else if (message.kind === 'cancel' && message.from === id) {
+      this.#endpoint.cancel?.(this.#cancellable.get(message.number));
+    }
+  }
+
+  /** Posts what is held back. */
+  flush(): void {
+    this.#flushDue = false;
+    if (this.#hasEnded) return;
+    if (this.#batch || this.#owesSuccessor) this.#postBatch();
+    if (this.#done.length + this.#others.length === 0) return;
+    this.peer.post({ kind: 'answers', to: this.peer.id, done: this.#done.splice(0), others: this.#others.splice(0) });
+  }
+
+  /** Fails what is unanswered, and says no more. It still takes the far side's last events. */
+  end(reason: string): void {
+    this.#hasEnded = true;
+    this.#fail(0, this.#next, { code: 'disconnected', reason });
+  }
+
+  /** Returns whether the event is far enough into a burst to wait for others. */
+  #noteSend(): boolean {
+    const now = performance.now();
+    const isInBurst = this.#unanswered.size > 0 && now - this.#sentAt < BURST_GAP_MS;
+    this.#burstLength = isInBurst ? this.#burstLength + 1 : 0;
+    this.#sentAt = now;
+    return this.#burstLength >= UNBATCHED && now - this.#postedAt < MAX_BATCH_AGE_MS;
+  }
+
+  #postAlone(envelope: Envelope, transfer: readonly object[]): Problem | undefined {
+    try {
+      cloneWith(envelope.payload, (payload) => {
+        const batch = new Batch(envelope.inTurn).add({ ...envelope, payload });
+        this.peer.post(batch.toMessage(this.peer.ownId, this.#next), transfer);
+      });
+    } catch (cause) {
+      if (detailsOf(cause).name === 'DataCloneError') throw cause;
+      return refusal(cause);
+    }
+    this.#owesSuccessor = true;
+    return undefined;
+  }
+
+  #postBatch(): void {
+    const batch = this.#batch ?? new Batch(false);
+    const first = this.#next - batch.size;
+    this.#batch = undefined;
+    this.#owesSuccessor = false;
+    this.#postedAt = this.#sentAt;
+    try {
+      this.peer.post(batch.toMessage(this.peer.ownId, first));
+    } catch (cause) {
+      this.#fail(first, this.#next, refusal(cause));
+    }
+  }
+
+  #take(message: Message & { kind: 'events' }): void {
+    const { first, events } = message;
+    if (first > this.#expected && !this.#hasEnded) {
+      this.peer.post({ kind: 'missed', to: this.peer.id, first: this.#expected, next: first });
+    }
+    this.#expected = first;
+    for (let place = 0; place * FIELDS < events.length; place++) {
+      const [number, envelope] = [this.#expected++, envelopeAt(message, place)];
+      if (envelope.isCancellable) this.#cancellable.set(number, envelope);
+      void this.#endpoint.receive(envelope).then((answer) => this.#answer(number, answer));
+    }
+  }
+
+  #answer(number: number, { handled, problem, undone }: Answer): void {
+    if (this.#cancellable.size > 0) this.#cancellable.delete(number);
+    const told = problem && !this.peer.isTrusted ? ({ code: problem.code } as Problem) : problem;
+    if (handled || problem || undone) this.#others.push([number, { handled: Boolean(handled), problem: told, undone }]);
+    else this.#done.push(number);
+    this.#flushSoon();
+  }
+
+  #settle(number: number, answer?: Answer): void {
+    this.#unanswered.get(number)?.(answer);
+    this.#unanswered.delete(number);
+  }
+
+  #fail(first: number, next: number, problem: Problem): void {
+    // The far side chooses the range, so it is cut to what can exist.
+    const [oldest = next] = this.#unanswered.keys();
+    for (let number = Math.max(first, oldest); number < Math.min(next, this.#next); number++) {
+      this.#settle(number, { problem });
+    }
+  }
+
+  #flushSoon(): void {
+    if (!this.#flushDue) void Promise.resolve().then(() => this.flush());
+    this.#flushDue = true;
+  }
+}

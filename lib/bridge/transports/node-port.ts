@@ -1,0 +1,65 @@
+import { isSealed } from '../protocol/messages.js';
+import type { PortAdapter, PortEvents } from '../protocol/port-adapter.js';
+
+/** A `Worker` or a `MessagePort` of Node, or a port of Electron's main process. */
+export interface NodePort {
+  on(type: string, listener: (value: unknown) => void): unknown;
+  off(type: string, listener: (value: unknown) => void): unknown;
+  listenerCount?(type: string): number;
+  start?(): void;
+  ref?(): void;
+  unref?(): void;
+  readonly threadId?: number;
+}
+
+type Process = Partial<Pick<NodePort, 'on' | 'off'>>;
+
+/** All connections share one listener of the process, which would warn of more than ten. */
+const open = new Set<PortEvents>();
+const tellOfExit = (): void => open.forEach((events) => events.exiting());
+
+function watchExit(events: PortEvents): () => void {
+  const { process } = globalThis as { process?: Process };
+  if (open.add(events).size === 1) process?.on?.('exit', tellOfExit);
+  return () => {
+    open.delete(events);
+    if (open.size === 0) process?.off?.('exit', tellOfExit);
+  };
+}
+
+/** Electron wraps a message as `{ data, ports }`. */
+function unwrap(value: unknown): unknown {
+  const { data, ports } = Object(value) as Partial<MessageEvent>;
+  return Array.isArray(ports) && !isSealed(value) ? data : value;
+}
+
+/** Node says when a thread or a port is gone, after its last messages. */
+export function adaptNodePort(port: NodePort): Pick<PortAdapter, 'listen' | 'keepAlive'> {
+  let isUnreferenced = false;
+  return {
+    listen(events) {
+      const gone = (): void => events.gone('the far side ended before it answered.');
+      const crashed = (error: unknown): void => events.gone('the worker threw, and ended before it answered.', error);
+      // In a microtask, behind the answers that came last.
+      const later = (end: (error: unknown) => void) => (error: unknown) =>
+        void Promise.resolve().then(() => end(error));
+      const message = (value: unknown): void => events.hear(unwrap(value));
+      const listeners = Object.entries({ message, exit: later(gone), close: later(gone), error: later(crashed) });
+      const stopWatching = watchExit(events);
+      for (const [type, listener] of listeners) port.on(type, listener);
+      port.start?.();
+      if (port.threadId === -1) gone();
+      return () => {
+        stopWatching();
+        for (const [type, listener] of listeners) port.off(type, listener);
+      };
+    },
+    keepAlive(keeps) {
+      // A worker is the user's to hold on to, and so is a port that has other listeners.
+      const isOurs = port.threadId === undefined && port.listenerCount?.('message') === 1;
+      if (keeps && isUnreferenced) port.ref?.();
+      isUnreferenced = !keeps && isOurs;
+      if (isUnreferenced) port.unref?.();
+    },
+  };
+}

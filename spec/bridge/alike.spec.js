@@ -1,0 +1,196 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { expect } from 'chai';
+import fc from 'fast-check';
+import { dispatchSettled, EventProvider, eventType, respond } from 'rx-jeve';
+import { bridge, originOf, overPort } from 'rx-jeve/bridge';
+import { NEVER } from 'rxjs';
+import { until } from '../support/bridge/contract.js';
+import { deferred, payloadOf, ping, pong, range, record, sleep, throwing } from '../support/fixtures.js';
+import { closeAfter } from '../support/hooks.js';
+import { PROPERTY_SETTINGS } from '../support/properties.js';
+
+const create = () =>
+  closeAfter(
+    EventProvider.configure()
+      .defaultStore()
+      .useSynchronousProvider()
+      .exceptionCallback(() => {})
+      .create(),
+  );
+
+function join(one, other, options, otherOptions) {
+  const { port1, port2 } = new MessageChannel();
+  closeAfter(port1);
+  const mirrored = { send: options.receive, receive: options.send, ...otherOptions };
+  return Object.assign([bridge(one, overPort(port1), options), bridge(other, overPort(port2), mirrored)], { port1 });
+}
+
+describe('generated listeners', () => {
+  const [answered, marker] = [eventType('answered'), eventType('marker')];
+  const programs = fc.record({
+    listeners: fc.array(
+      fc.record({
+        type: fc.nat(1),
+        kind: fc.constantFrom('plain', 'plain', 'responder', 'concat', 'switch', 'exhaust'),
+        isAsync: fc.boolean(),
+        ending: fc.constantFrom('returns', 'returns', 'returns', 'throws', 'handles'),
+      }),
+      { maxLength: 5 },
+    ),
+    steps: fc.array(
+      fc.oneof(
+        fc.record({ type: fc.nat(1), way: fc.constantFrom('dispatch', 'dispatchAsync', 'settled') }),
+        fc.record({ finish: fc.nat(3) }),
+      ),
+      { maxLength: 12, size: 'max' },
+    ),
+  });
+
+  /** Returns what the listeners log, and what the dispatching code learns. */
+  async function run({ listeners, steps }, isFar) {
+    const [near, log, gates, results, types] = [create(), [], [], [], [ping, pong]];
+    const far = isFar ? create() : near;
+    far.on([...types, marker], () => {});
+    near.on(answered, () => {});
+    if (isFar) join(near, far, { send: [...types, marker], receive: answered });
+    listeners.forEach(({ type, kind, isAsync, ending }, index) => {
+      function end(event) {
+        log.push(`${index} ends ${event.payload}`);
+        if (ending === 'throws') throw new Error();
+        if (ending === 'handles') event.handled = true;
+        return kind === 'responder' ? answered(`${index} to ${event.payload}`) : undefined;
+      }
+      function listener(event) {
+        log.push(`${index} starts ${event.payload}`);
+        return isAsync ? gates[gates.push(deferred()) - 1].promise.then(() => end(event)) : end(event);
+      }
+      if (kind === 'responder') respond(far, types[type], listener);
+      else far.on(types[type], listener, { concurrency: kind === 'plain' ? undefined : kind });
+    });
+
+    const WAYS = {
+      dispatch: (event) => near.dispatch(event),
+      dispatchAsync: (event) => near.dispatchAsync(event).then(({ handled }) => handled),
+      settled: (event) =>
+        dispatchSettled(near, event).then(({ ok, answers }) => [ok, event.handled, answers.map(payloadOf)]),
+    };
+    const settle = () => near.dispatchAsync(marker()).then(() => new Promise(setImmediate));
+    async function finish(index) {
+      await settle();
+      gates.splice(index % gates.length, 1)[0]?.resolve();
+      await settle();
+    }
+    for (const [index, step] of steps.entries()) {
+      if (step.way) results.push(WAYS[step.way](types[step.type](index)));
+      else await finish(step.finish);
+    }
+    for (await settle(); gates.length > 0;) await finish(0);
+    const outcome = [log, await Promise.all(results)];
+    for (const events of [near, far]) events.close();
+    return outcome;
+  }
+
+  it('log the same, and tell the dispatcher the same, whether they are local or behind a port', () =>
+    fc.assert(
+      fc.asyncProperty(
+        programs,
+        async (program) => void expect(await run(program, true)).to.deep.equal(await run(program, false)),
+      ),
+      { ...PROPERTY_SETTINGS, numRuns: PROPERTY_SETTINGS.numRuns * 3 },
+    )).timeout(PROPERTY_SETTINGS.numRuns * 500);
+});
+
+describe('what comes over a bridge', () => {
+  it('runs in no async context, unless metadata restores one', async () => {
+    const [storage, near, log] = [new AsyncLocalStorage(), create(), []];
+    const metadata = {
+      capture: () => ({ user: storage.getStore() }),
+      restore: ({ user }, run) => storage.run(user, run),
+    };
+    for (const options of [{}, { metadata }]) {
+      const far = create();
+      far.on(ping, () => sleep(1).then(() => log.push(storage.getStore())));
+      storage.run('maker', () => join(near, far, { send: ping, ...options }, options));
+    }
+    await storage.run('sender', () => near.dispatchAsync(ping()));
+    expect(log).to.deep.equal([undefined, 'sender']);
+  });
+
+  for (const [what, restore, hasRun] of [
+    ['throws', throwing(new Error('no')), false],
+    ['does not call run', async () => {}, false],
+    ['throws after run', (_, run) => run().then(throwing(new Error('no'))), true],
+  ]) {
+    it(`is reported if restore ${what}`, async () => {
+      const [near, far] = [create(), create()];
+      const heard = record(far.observe(ping));
+      const errors = record(
+        join(near, far, { send: ping }, { metadata: { restore } })[1].errors$,
+        ({ message }) => message,
+      );
+      expect([(await dispatchSettled(near, ping())).ok, heard.length > 0]).to.deep.equal([hasRun, hasRun]);
+      expect(errors)
+        .to.have.length(1)
+        .and.match(/metadata.restore has failed/);
+    });
+  }
+
+  it('keeps its metadata, its id, its answers and its cancellation when it is passed on', async () => {
+    const [first, middle, last] = range(3).map(create);
+    const [controller, log] = [new AbortController(), []];
+    join(first, middle, {
+      send: ping,
+      receive: pong,
+      metadata: { capture: () => ({ a: '1', b: '1' }) },
+      idOf: ({ payload }) => payload,
+    });
+    join(middle, last, { send: ping, receive: pong, metadata: { capture: () => ({ b: '2' }) }, idOf: () => 'other' });
+    first.on(pong, () => {});
+    respond(last, ping, (event, signal) => {
+      if (event.payload === 'quick') return pong(originOf(event));
+      signal.onabort = () => log.push('aborted');
+      controller.abort();
+      return NEVER;
+    });
+    const { answers } = await dispatchSettled(first, ping('quick'));
+    expect(answers[0].payload).to.deep.include({ id: 'quick', metadata: { a: '1', b: '2' } });
+    await dispatchSettled(first, ping('slow'), { signal: controller.signal });
+    await until(() => log.length > 0);
+  });
+
+  it('is not held up by a far side that is away', async () => {
+    const [sender, hub, third] = range(3).map(create);
+    bridge(hub, overPort(closeAfter(new MessageChannel().port1)), { send: ping });
+    join(sender, hub, { send: ping });
+    join(hub, third, { send: ping });
+    const heard = record(third.observe(ping));
+    sender.dispatch(ping());
+    await until(() => heard.length > 0, 2000);
+  });
+
+  it('is known again for only a short while where one bridge alone receives', async () => {
+    const events = create();
+    const heard = record(events.observe(ping));
+    let endpoint;
+    bridge(events, { connect: (given) => ((endpoint = given), { send() {}, close() {} }) }, { receive: ping });
+    bridge(events, { connect: () => ({ send() {}, close() {} }) }, { send: pong });
+    const receive = (id, ...via) => endpoint.receive({ type: 'ping', id: `${id}`, time: 0, via: ['far', ...via] });
+    await Promise.all([...range(3000).map((id) => receive(id)), receive(2999, 'detour'), receive(0, 'detour')]);
+    expect(heard).to.have.length(3001);
+  });
+});
+
+describe('a bridge whose far side has died', () => {
+  it('makes way for a new bridge', async () => {
+    const [near, dead, fresh] = range(3).map(create);
+    const first = join(near, dead, { send: ping });
+    for (const each of first) each.errors$.subscribe();
+    await first[0].whenOpen();
+    first.port1.close();
+    await until(() => first[0].closed);
+    expect((await dispatchSettled(near, ping())).ok).to.equal(false);
+    fresh.on(ping, () => {});
+    join(near, fresh, { send: ping });
+    expect([(await dispatchSettled(near, ping())).ok, near.listenerCount(ping)]).to.deep.equal([true, 1]);
+  });
+});
