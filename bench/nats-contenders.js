@@ -36,8 +36,8 @@ export const NATS_CONTENDERS = {
     publish: (connection) => sending(overNats(connection, { prefix: 'shop' })),
     subscribe: (connection, hear) => receiving(overNats(connection, { prefix: 'shop' }), hear),
     store: (connection) => sending(overJetStream(connection, { stream: 'shop' })),
-    consume: (connection, group, maxInFlight, hear) =>
-      receiving(overJetStream(connection, { stream: 'shop', group, maxInFlight }), hear),
+    consume: (connection, group, maxInFlight, hear, prefetch) =>
+      receiving(overJetStream(connection, { stream: 'shop', group, maxInFlight, prefetch }), hear),
   },
 
   'bare client': {

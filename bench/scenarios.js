@@ -75,4 +75,11 @@ export const NATS_SCENARIOS = [
     maxInFlight,
     peers: ['bare client', 'bare client, fetching 100 ahead'],
   })),
+  {
+    title: 'Durable consumption, prefetch 100',
+    work: 'consume',
+    maxInFlight: 1,
+    prefetch: 100,
+    peers: ['bare client, fetching 100 ahead'],
+  },
 ].map((each) => ({ script: 'time-nats.js', ours: ['rx-jeve'], peers: ['bare client'], ...each }));

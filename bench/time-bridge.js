@@ -20,7 +20,7 @@ async function time(title, contender) {
     else for (const item of items) await one(item);
   }, 1500);
   equal(sum[0], sent);
-  await worker.terminate();
+  worker.removeAllListeners().unref();
   return nanoseconds / length;
 }
 

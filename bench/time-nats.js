@@ -37,10 +37,13 @@ const WORKS = {
   /** Each sample is a new group that reads the whole stream. */
   async consume() {
     const send = await contender.store(near);
-    const bursts = scenario.maxInFlight === 1 ? 2 : 10;
+    const bursts = scenario.maxInFlight === 1 && !scenario.prefetch ? 2 : 10;
     for (let burst = 0; burst < bursts; burst++) await send(orders);
     const read = () =>
-      Promise.all([whenHeard(bursts * BURST), contender.consume(far, `group${wanted}`, scenario.maxInFlight, hear)]);
+      Promise.all([
+        whenHeard(bursts * BURST),
+        contender.consume(far, `group${wanted}`, scenario.maxInFlight, hear, scenario.prefetch),
+      ]);
     return (await timeOf(read)) / (bursts * BURST);
   },
 };

@@ -20,7 +20,7 @@ async function time(contender) {
     await heard;
   }
   equal(sum[0], SAMPLES * rows.length);
-  await worker.terminate();
+  worker.removeAllListeners().unref();
   return Math.min(...times) * 1e6;
 }
 

@@ -35,7 +35,7 @@ function portsOf(child) {
  * Starts a server on free ports of the loopback address, with a temporary store. After `kill`, `restart` brings it
  * back with the same ports and store. `settings` are lines for its configuration file.
  */
-export async function startServer({ jetStream = true, webSocket = false, settings = '' } = {}) {
+export async function startServer({ jetStream = true, webSocket = false, domain, settings = '' } = {}) {
   const program = findServer();
   const folder = mkdtempSync(join(tmpdir(), 'rx-jeve-nats-'));
   const file = join(folder, 'server.conf');
@@ -45,7 +45,7 @@ export async function startServer({ jetStream = true, webSocket = false, setting
   async function restart() {
     const lines = [
       `listen: "127.0.0.1:${ports.client}"`,
-      jetStream ? `jetstream { store_dir: ${JSON.stringify(folder)} }` : '',
+      jetStream ? `jetstream { store_dir: ${JSON.stringify(folder)}${domain ? `, domain: ${domain}` : ''} }` : '',
       webSocket ? `websocket { host: "127.0.0.1", port: ${ports.websocket}, no_tls: true }` : '',
       settings,
     ];

@@ -40,8 +40,6 @@ const callHandler = (handler: object, event: BusEvent): unknown => (handler as (
 export class Inbox {
   /** Whether the transport has one far side, which it answers. */
   hasPeer = false;
-  /** Whether the provider's own events are meant to come back. */
-  takesEchoes = false;
   readonly #parts: Parts;
   readonly #ownListener: object;
   /** Those that wait for their schema, or for one before them. */
@@ -99,7 +97,7 @@ export class Inbox {
     if (this.#queue.size >= settings.maxPending) {
       return this.#refuse('overflow', `maxPending (${settings.maxPending}) events wait for a slow schema.`, type.name);
     }
-    const isEcho = this.takesEchoes && envelope.via.at(-1) === identity.id && settings.sends.get(type.name) === type;
+    const isEcho = envelope.mayBeOwn && envelope.via.at(-1) === identity.id && settings.sends.get(type.name) === type;
     if (!isEcho && identity.hasSeen(envelope, bridgeId)) return {};
 
     const [tracker, completion, question] = [new DispatchTracker(), new Completion(), outbox.questionOf(envelope)];

@@ -1,5 +1,6 @@
 import { BehaviorSubject, filter, firstValueFrom, Subject, Subscription } from 'rxjs';
 import type { Engine } from '../delivery/engine.js';
+import type { ListenerStore } from '../index.js';
 import { latest } from '../support/latest.js';
 import { log } from '../support/log.js';
 import { BridgeError } from './bridge-error.js';
@@ -54,7 +55,6 @@ export class LocalEndpoint {
       );
       this.#connection = connection;
       this.#outbox.connect(connection);
-      this.#inbox.takesEchoes = connection.echoes === true;
       this.#listener.register(connection.echoes === true);
     } catch (error) {
       this.close();
@@ -111,6 +111,12 @@ export class LocalEndpoint {
       receive: (envelope) => this.#inbox.receive(envelope),
       cancel: (envelope) => this.#inbox.cancel(envelope),
       isHeard: (name) => this.#listener.isHeard(name),
+      watch: (name, changed) => {
+        const changes = (this.#engine.source as Partial<ListenerStore>)
+          .snapshots?.(receives.get(name)!)
+          .subscribe(changed);
+        return () => changes?.unsubscribe();
+      },
       report: (problem, type) => this.#emit(new BridgeError(problem, type)),
     };
   }

@@ -19,6 +19,8 @@ export interface Envelope {
    * answers should set it to false. Where it is missing, it is true with `attempt` or after `open(peerReceives)`.
    */
   readonly inTurn?: boolean | undefined;
+  /** Set by a receiving transport if it is to be delivered even to the bridge that has sent it. */
+  readonly mayBeOwn?: boolean | undefined;
   /** What the option `metadata` has captured. */
   readonly metadata?: Readonly<Record<string, string>> | undefined;
   /** Set if `idOf` has given the `id`, which then means the same event whoever sends it. */
@@ -82,6 +84,8 @@ export interface Endpoint {
   cancel?(envelope: unknown): void;
   /** Whether a type has a listener now, apart from this bridge. Inside `pack`, whether the event being sent has one. */
   isHeard?(type: string): boolean;
+  /** Calls `changed` now and whenever the store's listeners of a received type change, until the result is called. */
+  watch?(type: string, changed: () => void): () => void;
   /** Puts a problem on the bridge's `errors$`. */
   report(problem: Problem, type?: string): void;
 }

@@ -1,21 +1,24 @@
 import { type JetStreamManager, jetstreamManager, type StoredMsg } from '@nats-io/jetstream';
 import type { NatsConnection } from '@nats-io/nats-core';
-import { checkOptions } from '../support/check.js';
-import { checkCodec, type Codec, type Decoded, decode, type Received } from './cloud-event.js';
-import { CODES, hasCode, refusalOf } from './faults.js';
-import { type LetterError, readCover, retryHeaders } from './letter.js';
-import { checkConnection } from './line.js';
-import { headersOf, open } from './messages.js';
-import { checkGroup, checkStream, letterStreamOf, letterSubjectOf, subjectOf } from './names.js';
+import { type Codec, type Decoded, decode, type Received } from './format/cloud-event.js';
+import { CODES, hasCode, refusalOf } from './errors.js';
+import { type LetterError, readLetterInfo, retryHeaders } from './format/dead-letter.js';
+import { checkConnection } from './connection-status.js';
+import { headersOf, open } from './format/messages.js';
+import { checkGroup, letterStreamOf, letterSubjectOf, subjectOf } from './format/names.js';
+import {
+  checkKnownOptions,
+  readStreamOptions,
+  TRANSPORT_OPTIONS,
+  STREAM_OPTIONS,
+  type StreamOptions,
+  type StreamSettings,
+} from './options.js';
 
 /** Whose dead letters to list. */
-export interface DeadLettersOptions {
-  /** The stream that the events were in. */
-  readonly stream: string;
+export interface DeadLettersOptions extends StreamOptions {
   /** The group that could not handle them. */
   readonly group: string;
-  /** The transport's codec, to read the payloads with. */
-  readonly codec?: Codec | undefined;
 }
 
 /** An event that a group has given up on. */
@@ -67,13 +70,13 @@ async function readLetter(
   connection: NatsConnection,
   manager: JetStreamManager,
   stored: StoredMsg,
-  { stream, group, codec }: DeadLettersOptions,
+  { stream, prefix, group, codec }: StreamSettings & DeadLettersOptions,
 ): Promise<DeadLetter> {
   const letterStream = letterStreamOf(stream);
-  const cover = readCover(openStored(stored));
-  if (!cover) throw new Error(`rx-jeve: message ${stored.seq} of ${letterStream} is no dead letter. Delete it.`);
-  const { type, attempts, error, sequence } = cover;
-  const original = cover.empty ? await find(manager, stream, { seq: sequence }) : stored;
+  const info = readLetterInfo(openStored(stored));
+  if (!info) throw new Error(`rx-jeve: message ${stored.seq} of ${letterStream} is no dead letter. Delete it.`);
+  const { type, attempts, error, sequence } = info;
+  const original = info.empty ? await find(manager, stream, { seq: sequence }) : stored;
   const message = openStored(original ?? stored);
   const event = tryToDecode(message, type, codec);
   const isThere = async () => (await find(manager, letterStream, { seq: stored.seq })) !== null;
@@ -95,7 +98,7 @@ async function readLetter(
       headers: headersOf(retryHeaders(message, group)),
     };
     try {
-      await manager.jetstream().publish(subjectOf(stream, type), message.data, options);
+      await manager.jetstream().publish(subjectOf(prefix, type), message.data, options);
     } catch (cause) {
       const refusal = refusalOf(cause, message.data.length, connection);
       throw refusal ? new Error(`rx-jeve: the letter cannot be retried: ${refusal.reason}`, { cause }) : cause;
@@ -126,9 +129,11 @@ async function readLetter(
  */
 export async function deadLetters(connection: NatsConnection, options: DeadLettersOptions): Promise<DeadLetter[]> {
   checkConnection(connection);
-  const { stream, group, codec } = checkOptions(options);
-  const checked = { stream: checkStream(stream), group: checkGroup(group), codec: checkCodec(codec) };
-  const manager = await jetstreamManager(connection, { checkAPI: false });
+  // One object may serve as the options of the transport too.
+  const given = checkKnownOptions(options, 'deadLetters', [...STREAM_OPTIONS, 'group', ...TRANSPORT_OPTIONS]);
+  const checked = { ...readStreamOptions(given), group: checkGroup(given.group) };
+  const { stream, group, domain } = checked;
+  const manager = await jetstreamManager(connection, { checkAPI: false, ...(domain && { domain }) });
   const next = (seq: number) =>
     find(manager, letterStreamOf(stream), { seq, next_by_subj: letterSubjectOf(stream, group) });
   const letters: DeadLetter[] = [];

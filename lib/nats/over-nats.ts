@@ -1,13 +1,13 @@
 import type { NatsConnection } from '@nats-io/nats-core';
 import { noop } from 'rxjs';
 import type { Answer, Connection, Endpoint, Transport } from '../bridge/index.js';
-import { checkOptions } from '../support/check.js';
-import { checkCodec, type Codec, CONTENT_TYPE, decode } from './cloud-event.js';
-import { denialIn, describeDenial, messageOf, refusalOf } from './faults.js';
-import { checkConnection, Line } from './line.js';
-import { headersOf, type Message, open, type Packet, packerFor, unreadable } from './messages.js';
-import { checkPrefix, subjectOf } from './names.js';
-import { Receipts } from './receipts.js';
+import { checkCodec, type Codec, CONTENT_TYPE, decode } from './format/cloud-event.js';
+import { denialIn, describeDenial, messageOf, refusalOf } from './errors.js';
+import { checkConnection, ConnectionStatus } from './connection-status.js';
+import { headersOf, type Message, open, type Packet, packerFor, unreadable } from './format/messages.js';
+import { checkPrefix, subjectOf } from './format/names.js';
+import { checkKnownOptions } from './options.js';
+import { Confirmations } from './confirmations.js';
 
 /** Where and how `overNats` broadcasts. */
 export interface NatsOptions {
@@ -42,11 +42,11 @@ function broadcast(connection: NatsConnection, endpoint: Endpoint, options: Nats
   const pack = packerFor(endpoint.sends, options.prefix, options.codec);
   const publishing = { headers: headersOf([['Content-Type', CONTENT_TYPE]]) };
   const subscriptions = subscribe(connection, endpoint, options);
-  const receipts = new Receipts(connection);
-  const line = new Line(connection, endpoint);
-  line.up$.subscribe((up) => (up ? endpoint.open() : endpoint.suspend()));
-  line.denials$.subscribe((denial) => {
-    const problem = denial.operation === 'publish' && receipts.deny(denial);
+  const confirmations = new Confirmations(connection);
+  const status = new ConnectionStatus(connection, endpoint);
+  status.up$.subscribe((up) => (up ? endpoint.open() : endpoint.suspend()));
+  status.denials$.subscribe((denial) => {
+    const problem = denial.operation === 'publish' && confirmations.deny(denial);
     if (problem) endpoint.report(problem);
   });
 
@@ -57,7 +57,7 @@ function broadcast(connection: NatsConnection, endpoint: Endpoint, options: Nats
       const problem = refusalOf(error, data.length, connection);
       return problem ? Promise.resolve({ problem }) : Promise.reject(error);
     }
-    return receipts.receiptFor(subject);
+    return confirmations.confirm(subject);
   }
 
   return {
@@ -65,10 +65,10 @@ function broadcast(connection: NatsConnection, endpoint: Endpoint, options: Nats
     send,
     async stopReceiving() {
       // A subscription that cannot be drained has nothing on its way.
-      if (line.isUp) await Promise.all(subscriptions.map((each) => each.drain().catch(noop)));
+      if (status.isUp) await Promise.all(subscriptions.map((each) => each.drain().catch(noop)));
     },
     close() {
-      line.close();
+      status.close();
       for (const each of subscriptions) each.unsubscribe();
     },
   };
@@ -83,7 +83,7 @@ function broadcast(connection: NatsConnection, endpoint: Endpoint, options: Nats
  */
 export function overNats(connection: NatsConnection, options: NatsOptions): Transport<unknown> {
   checkConnection(connection);
-  const { prefix, codec } = checkOptions(options);
+  const { prefix, codec } = checkKnownOptions(options, 'overNats', ['prefix', 'codec']);
   const checked = { prefix: checkPrefix(prefix), codec: checkCodec(codec) };
   return { connect: (endpoint) => broadcast(connection, endpoint, checked) };
 }

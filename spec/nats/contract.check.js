@@ -4,7 +4,10 @@ import { serve } from '../support/bridge/far-side.js';
 import { useWorld } from '../support/nats/world.js';
 
 const TRANSPORTS = {
-  overNats: { traits: { order: true }, over: (connection) => overNats(connection, { prefix: 'contract' }) },
+  overNats: {
+    traits: { order: true, concurrency: true },
+    over: (connection) => overNats(connection, { prefix: 'contract' }),
+  },
   overJetStream: { traits: {}, over: (connection, group) => overJetStream(connection, { stream: 'contract', group }) },
 };
 

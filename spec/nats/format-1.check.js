@@ -67,6 +67,7 @@ describe('a stream in format 1', () => {
     const mailer = world.join(overJetStream(world.connection, { ...GROUP, maxAttempts: 1 }), { receive: order });
     mailer.events.on(order, () => Promise.reject(Object.assign(new RangeError('no such address'), { code: 'E_MAIL' })));
     const shop = world.join(overJetStream(world.connection, { stream: 'shop', group: 'shop' }), { send: order });
+    shop.events.on(order, () => {});
     shop.events.dispatch(order(events[0].reads.payload));
     await until(() => mailer.errors.length > 0);
 

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { decode, encode } from '../../lib/nats/cloud-event.js';
-import { consumerOf, subjectOf } from '../../lib/nats/names.js';
+import { decode, encode } from '../../lib/nats/format/cloud-event.js';
+import { consumerOf, subjectOf } from '../../lib/nats/format/names.js';
 import { PROPERTY_SETTINGS } from '../support/properties.js';
 
 const holds = (...args) => fc.assert(fc.property(...args), PROPERTY_SETTINGS);

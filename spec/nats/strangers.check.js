@@ -81,6 +81,24 @@ for (const [name, over] of Object.entries(TRANSPORTS)) {
       );
     });
 
+    it("shows a foreign event's other attributes as metadata, and writes its own as extensions", async () => {
+      const { heard } = await receiving(order);
+      const attributes = { subject: 'till 4', dataschema: 'https://example.com/order', traceparent: '00-a-b-01' };
+      const foreign = new CloudEvent({ type: 'order', source: '/till', data: {}, retries: '2', ...attributes });
+      for (const message of [HTTP.structured(foreign), HTTP.binary(foreign)]) publish(message);
+      await until(() => heard.length === 2);
+      for (const event of heard) expect(originOf(event).metadata).to.deep.equal({ ...attributes, retries: '2' });
+
+      const subscription = world.connection.subscribe('shop.order', { max: 1 });
+      const own = { ...attributes, tenantId: 'a', id: 'not the id', empty: '' };
+      await world.connection.flush();
+      world.join(over(world.connection), { send: order, metadata: { capture: () => own } }).events.dispatch(order());
+      const { value: message } = await subscription[Symbol.asyncIterator]().next();
+      await until(() => heard.length === 3);
+      expect(new CloudEvent(message.json())).to.include({ ...attributes, id: originOf(heard[2]).id });
+      expect(originOf(heard[2]).metadata).to.deep.equal(own);
+    });
+
     it('refuses each bad message with its reason, and takes the next', async () => {
       const { heard, errors } = await receiving(order);
       for (const [index, [body, reason]] of REFUSED.entries()) {

@@ -160,6 +160,15 @@ describe('NATS together with the rest of the bus', () => {
       [() => world.join(stream(), { send: eventType('\ud800') }), /surrogate/],
       [() => stream('a', { maxAttempts: 0 }), /maxAttempts/],
       [() => stream('a', { maxInFlight: 1.5 }), /maxInFlight/],
+      ...Object.entries({
+        prefix: 'a.*',
+        domain: 'a b',
+        create: 0,
+        start: 'last',
+        receiveOwn: 1,
+        maxDuration: 0,
+        prefetch: -1,
+      }).map(([name, value]) => [() => stream('a', { [name]: value }), RegExp(`${name} must be`)]),
       ...[-1, [], '1'].map((backoff) => [() => stream('a', { backoff }), /backoff/]),
       [() => stream('a', { codec: JSON }), /encode and decode/],
     ];

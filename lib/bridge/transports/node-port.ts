@@ -29,7 +29,7 @@ function watchExit(events: PortEvents): () => void {
 
 /** Electron wraps a message as `{ data, ports }`. */
 function unwrap(value: unknown): unknown {
-  const { data, ports } = Object(value) as Partial<MessageEvent>;
+  const { data, ports } = Object(value) as Partial<MessageEvent<unknown>>;
   return Array.isArray(ports) && !isSealed(value) ? data : value;
 }
 

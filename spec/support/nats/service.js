@@ -5,7 +5,17 @@ import { EventProvider, eventType, ExceptionCallbacks } from 'rx-jeve';
 import { bridge, originOf } from 'rx-jeve/bridge';
 import { overJetStream, overNats } from 'rx-jeve/nats';
 
-const { servers, client, prefix, maxPending, work = 0, fails, quiet, ...options } = JSON.parse(process.argv[2]);
+const {
+  servers,
+  client,
+  prefix,
+  maxPending,
+  work = 0,
+  fails,
+  crashes,
+  quiet,
+  ...options
+} = JSON.parse(process.argv[2]);
 const say = (kind, value) => process.connected && process.send([kind, value]);
 const sayHeap = () => (globalThis.gc(), say('heap', process.memoryUsage().heapUsed));
 const order = eventType('order');
@@ -24,6 +34,7 @@ events.on(order, async (event) => {
   if (!originOf(event)) return;
   if (quiet) return void (++count % quiet === 0 && (sayHeap(), say('finished', count)));
   say('started', [number, originOf(event).attempt]);
+  if (number === crashes) await sleep(50).then(() => process.kill(process.pid, 'SIGKILL'));
   if (work) await sleep(work);
   if (number === fails && !isMended) throw Object.assign(new RangeError('no such address'), { code: 'E_MAIL' });
   say('finished', number);

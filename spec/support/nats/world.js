@@ -2,7 +2,7 @@ import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { jetstreamManager } from '@nats-io/jetstream';
 import { connect } from '@nats-io/transport-node';
-import { EventProvider } from 'rx-jeve';
+import { PriorityListenerStore, SynchronousEventProvider } from 'rx-jeve';
 import { bridge } from 'rx-jeve/bridge';
 import { startServer } from '../../../scripts/nats-server.js';
 
@@ -20,6 +20,13 @@ export function useWorld(defaults) {
       world.manager = await jetstreamManager(world.connection, { checkAPI: false });
     },
 
+    /** Starts one more server. */
+    async add(options) {
+      const server = await startServer(options);
+      cleanUps.push(server.stop);
+      return server;
+    },
+
     async connect(options) {
       const connection = await connect({ servers: world.server.servers, ...PATIENT, ...options });
       cleanUps.push(() => connection.close());
@@ -29,13 +36,25 @@ export function useWorld(defaults) {
     /** A provider in this process, bridged over `transport`, with all that has gone wrong on it. */
     join(transport, options) {
       const [failures, errors, statuses] = [[], [], []];
-      const events = EventProvider.createDefault();
+      const events = new SynchronousEventProvider(new PriorityListenerStore());
       events.setExceptionCallback((error) => failures.push(error));
       const crossing = bridge(events, transport, options);
       crossing.errors$.subscribe((error) => errors.push(error));
       crossing.status$.subscribe((status) => statuses.push(status));
       cleanUps.push(() => events.close());
       return { events, crossing, failures, errors, statuses };
+    },
+
+    /** The same with a listener, which notes each payload in `heard`, and then does `work`. */
+    joinListening(transport, options, work = () => {}, listenOptions) {
+      const side = world.join(transport, options);
+      const heard = [];
+      const listening = side.events.on(
+        options.receive,
+        (...args) => (heard.push(args[0].payload), work(...args)),
+        listenOptions,
+      );
+      return { ...side, heard, listening };
     },
 
     /** Runs `service.js` in a process of its own, and resolves when its bridge is open. */

@@ -1,13 +1,11 @@
 // A dead letter and a retry in format 1. Streams hold them for good.
-import type { JsMsg } from '@nats-io/jetstream';
-import type { Problem } from '../bridge/index.js';
+import type { Problem } from '../../bridge/index.js';
 import type { Received } from './cloud-event.js';
-import { open, type Packet } from './messages.js';
+import { type Headers, type Message, open, type Packet } from './messages.js';
 import { letterSubjectOf, tokenOf } from './names.js';
-import type { Headers } from './publisher.js';
 
-/** The header that holds a letter's cover, as JSON. */
-const COVER = 'Rx-Jeve-Dead-Letter';
+/** The header that holds a letter's info, as JSON. */
+const INFO = 'Rx-Jeve-Dead-Letter';
 /** The header of a retried event, which names the one group that it is for. */
 const RETRY_FOR = 'Rx-Jeve-Retry-For';
 const MAX_TEXT = 1000;
@@ -23,14 +21,14 @@ export interface LetterError {
 }
 
 /** What a letter says about the message in it. */
-export interface Cover {
+export interface LetterInfo {
   readonly group: string;
   readonly type: string;
   /** The place of the message in its own stream. */
   readonly sequence: number;
   readonly attempts: number;
   readonly error: LetterError;
-  /** The message left no room for a cover, and is only in its own stream. */
+  /** The message left no room for the info, and is only in its own stream. */
   readonly empty?: true;
 }
 
@@ -49,19 +47,23 @@ export function errorOf({ code, reason, cause }: Problem): LetterError {
 const ownHeaders = ({ headers }: Received): Headers => [...headers].filter(([name]) => !/^(nats|rx-jeve)-/.test(name));
 
 /** Wraps a message, whose bytes stay as they are. */
-export function writeLetter(stream: string, message: JsMsg, cover: Cover): [Packet, Headers] {
-  const { sequence, group, empty } = cover;
+export function writeLetter(
+  stream: string,
+  message: Message & { readonly timestamp: number },
+  info: LetterInfo,
+): [Packet, Headers] {
+  const { sequence, group, empty } = info;
   // The time tells this message from one in an earlier stream of the same name.
-  const id = `${tokenOf(group)} ${sequence} ${message.info.timestampNanos}${empty ? ' empty' : ''}`;
+  const id = `${tokenOf(group)} ${sequence} ${message.timestamp}${empty ? ' empty' : ''}`;
   const packet = { subject: letterSubjectOf(stream, group), data: empty ? new Uint8Array() : message.data, id };
-  return [packet, [...(empty ? [] : ownHeaders(open(message))), [COVER, JSON.stringify(cover)]]];
+  return [packet, [...(empty ? [] : ownHeaders(open(message))), [INFO, JSON.stringify(info)]]];
 }
 
-/** The cover of a stored letter, or `undefined` for a message that is none. */
-export function readCover({ headers }: Received): Cover | undefined {
+/** The info of a stored letter, or `undefined` for a message that is none. */
+export function readLetterInfo({ headers }: Received): LetterInfo | undefined {
   try {
-    const cover = JSON.parse(headers.get(COVER.toLowerCase()) ?? '') as Cover;
-    return typeof cover.type === 'string' ? cover : undefined;
+    const info = JSON.parse(headers.get(INFO.toLowerCase()) ?? '') as LetterInfo;
+    return typeof info.type === 'string' ? info : undefined;
   } catch {
     return undefined;
   }

@@ -1,7 +1,7 @@
 import { headers as createHeaders, type MsgHdrs } from '@nats-io/nats-core';
-import type { Endpoint, Envelope, Problem } from '../bridge/index.js';
+import type { Endpoint, Envelope, Problem } from '../../bridge/index.js';
 import { type Codec, encode, type Received } from './cloud-event.js';
-import { messageOf } from './faults.js';
+import { messageOf } from '../errors.js';
 import { subjectOf } from './names.js';
 
 /** An event in the form in which it waits. */
@@ -18,19 +18,26 @@ export interface Message {
   readonly headers?: MsgHdrs | undefined;
 }
 
-/** Returns a transport's `pack`. It throws now for a name that cannot be a subject. */
+/** The headers of a message, as names and values. */
+export type Headers = readonly (readonly [string, string])[];
+
+/**
+ * Returns a transport's `pack`. It throws now for a name that cannot be a subject.
+ *
+ * @param groupOf - The group that need not get an event of a type, because its listeners have it already.
+ */
 export function packerFor(
   sends: Endpoint['sends'],
   prefix: string,
   codec: Codec | undefined,
-  group?: string,
+  groupOf?: (type: string) => string | undefined,
 ): (envelope: Envelope) => Packet {
-  const types = new Map(
-    sends.map(({ name, hasSchema }) => [name, { subject: subjectOf(prefix, name), hasSchema, codec, group }]),
-  );
+  const types = new Map(sends.map(({ name, hasSchema }) => [name, { subject: subjectOf(prefix, name), hasSchema }]));
   return (envelope) => {
-    const type = types.get(envelope.type)!;
-    return { subject: type.subject, data: encode(envelope, type), id: `${envelope.via[0]} ${envelope.id}` };
+    const { type, id, via, hasGlobalId } = envelope;
+    const { subject, hasSchema } = types.get(type)!;
+    const data = encode(envelope, { hasSchema, codec, group: groupOf?.(type) });
+    return { subject, data, id: hasGlobalId ? JSON.stringify([type, id]) : `${via[0]} ${id}` };
   };
 }
 

@@ -1,4 +1,4 @@
-import { isFunction, rejectArgument } from '../support/check.js';
+import { isFunction, rejectArgument } from '../../support/check.js';
 
 /** Milliseconds to wait after a failed attempt: always the same, a list whose last repeats, or by attempt from 1. */
 export type Backoff = number | readonly number[] | ((attempt: number) => number);

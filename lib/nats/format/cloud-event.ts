@@ -1,8 +1,10 @@
 // An event in format 1. Streams hold it for good: whatever this has written, it must always read.
-import type { Envelope } from '../bridge/index.js';
-import { isFunction, rejectArgument } from '../support/check.js';
-import { describe } from '../support/text.js';
+import type { Envelope } from '../../bridge/index.js';
+import { isFunction, rejectArgument } from '../../support/check.js';
+import { describe } from '../../support/text.js';
 import { findFlaw } from './json.js';
+import { attributesOf, metadataOf } from './metadata.js';
+import { readTime, writeTime } from './timestamps.js';
 
 /** Carries payloads that JSON cannot. All who share a prefix or a stream need the same one. */
 export interface Codec {
@@ -21,7 +23,7 @@ export interface Received {
   readonly headers: ReadonlyMap<string, string>;
 }
 
-/** An event that was read, and the group that sent it. */
+/** An event that was read, and the group whose listeners had it at dispatch. */
 export interface Decoded extends Envelope {
   readonly group: string | undefined;
 }
@@ -48,7 +50,10 @@ export interface Encoding {
 }
 
 /** Writes an event as structured JSON. It throws if the payload would not arrive as it is. */
-export function encode({ type, payload, id, time, via }: Envelope, { hasSchema, codec, group }: Encoding): Uint8Array {
+export function encode(
+  { type, payload, id, time, via, metadata }: Envelope,
+  { hasSchema, codec, group }: Encoding,
+): Uint8Array {
   const data = codec ? codec.encode(payload) : payload;
   const isBinary = codec !== undefined && data instanceof Uint8Array;
   const flaw = isBinary ? undefined : findFlaw(data, hasSchema);
@@ -61,13 +66,13 @@ export function encode({ type, payload, id, time, via }: Envelope, { hasSchema, 
     type,
     id,
     source: via[0],
-    time: new Date(time).toISOString(),
+    time: writeTime(time),
     rxjevegroup: group,
     rxjevevia: via.length > 1 ? via.slice(1).join(' ') : undefined,
     data: isBinary ? undefined : data,
     data_base64: isBinary ? toBase64(data) : undefined,
   };
-  return encoder.encode(JSON.stringify(event));
+  return encoder.encode(JSON.stringify(metadata ? { ...attributesOf(metadata), ...event } : event));
 }
 
 function parse(bytes: Uint8Array): unknown {
@@ -122,7 +127,7 @@ const optionalTextOf = (event: Attributes, name: string): string | undefined =>
 
 function timeOf(event: Attributes): number {
   const text = optionalTextOf(event, 'time');
-  const time = text === undefined ? Date.now() : Date.parse(text);
+  const time = text === undefined ? Date.now() : readTime(text);
   if (Number.isNaN(time)) throw new TypeError('its attribute time is no timestamp');
   return time;
 }
@@ -140,7 +145,8 @@ export function decode(message: Received, type: string, codec: Codec | undefined
   }
   const flaw = event.data instanceof Uint8Array ? undefined : findFlaw(event.data);
   if (flaw) throw new TypeError(flaw);
-  return {
+  const metadata = metadataOf(event);
+  const decoded = {
     type,
     id: textOf(event, 'id'),
     time: timeOf(event),
@@ -148,4 +154,5 @@ export function decode(message: Received, type: string, codec: Codec | undefined
     group: optionalTextOf(event, 'rxjevegroup'),
     payload: codec ? codec.decode(event.data) : event.data,
   };
+  return metadata ? { ...decoded, metadata } : decoded;
 }

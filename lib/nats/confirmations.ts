@@ -1,6 +1,6 @@
 import type { NatsConnection, PermissionViolationError } from '@nats-io/nats-core';
 import type { Answer, Problem } from '../bridge/index.js';
-import { describeDenial } from './faults.js';
+import { describeDenial } from './errors.js';
 
 const LOST = 'the connection was lost before the server confirmed it. It may or may not have gone out.';
 
@@ -8,13 +8,13 @@ const LOST = 'the connection was lost before the server confirmed it. It may or 
 interface Batch {
   readonly number: number;
   readonly flushed: Promise<void>;
-  readonly receipts: Map<string, Promise<Answer>>;
+  readonly confirmations: Map<string, Promise<Answer>>;
 }
 
 const nextTask = () => new Promise((resolve) => setTimeout(resolve));
 
 /** Finds out whether the server has taken what was published. Core NATS does not say, but it answers a flush. */
-export class Receipts {
+export class Confirmations {
   readonly #connection: NatsConnection;
   /** The subjects on which a publish has passed. */
   readonly #proven = new Set<string>();
@@ -28,14 +28,18 @@ export class Receipts {
   }
 
   /** What becomes of the message that has just been published on `subject`. */
-  receiptFor(subject: string): Promise<Answer> {
-    const batch: Batch = (this.#batch ??= { number: ++this.#batches, flushed: this.#flushSoon(), receipts: new Map() });
-    const receipt = batch.receipts.get(subject) ?? this.#judge(subject, batch);
-    batch.receipts.set(subject, receipt);
-    return receipt;
+  confirm(subject: string): Promise<Answer> {
+    const batch: Batch = (this.#batch ??= {
+      number: ++this.#batches,
+      flushed: this.#flushSoon(),
+      confirmations: new Map(),
+    });
+    const confirmation = batch.confirmations.get(subject) ?? this.#judge(subject, batch);
+    batch.confirmations.set(subject, confirmation);
+    return confirmation;
   }
 
-  /** Notes a denied publish. Returns its problem if the receipt may have been given already. */
+  /** Notes a denied publish. Returns its problem if the confirmation may have been given already. */
   deny(cause: PermissionViolationError): Problem | undefined {
     const problem: Problem = { code: 'unsendable', reason: describeDenial(cause), cause };
     this.#denied.set(cause.subject, { problem, batch: this.#batches });

@@ -1,19 +1,16 @@
 import type { JetStreamClient } from '@nats-io/jetstream';
 import type { NatsConnection } from '@nats-io/nats-core';
 import { Observable, type Subscriber } from 'rxjs';
-import type { Answer } from '../bridge/index.js';
-import { Queue } from '../support/queue.js';
-import { printable } from '../support/text.js';
-import { refusalOf } from './faults.js';
-import { headersOf, type Packet } from './messages.js';
+import type { Answer } from '../../bridge/index.js';
+import { Queue } from '../../support/queue.js';
+import { printable } from '../../support/text.js';
+import { refusalOf } from '../errors.js';
+import { type Headers, headersOf, type Packet } from '../format/messages.js';
 
 /** How many messages may be on their way at once. */
 const WINDOW = 256;
 
-/** The headers of a message, as names and values. */
-export type Headers = readonly (readonly [string, string])[];
-
-interface Job {
+interface Publication {
   readonly packet: Packet;
   readonly headers: Headers;
   readonly answer: (answer: Answer) => void;
@@ -23,8 +20,9 @@ interface Job {
 export class Publisher {
   readonly #connection: NatsConnection;
   readonly #client: JetStreamClient;
-  readonly #waiting = new Queue<Job>();
-  readonly #sent = new Set<Job>();
+  readonly #waiting = new Queue<Publication>();
+  readonly #sent = new Set<Publication>();
+  readonly #cancelled = new WeakSet<Packet>();
   #run: Subscriber<never> | undefined;
   #window = 0;
 
@@ -50,32 +48,39 @@ export class Publisher {
     });
   }
 
+  /** Does not store a message that still waits. One that may be on its way is beyond recall. */
+  cancel(packet: Packet): void {
+    this.#cancelled.add(packet);
+  }
+
   #pause(): void {
     this.#run = undefined;
-    for (const job of [...this.#sent, ...this.#waiting.takeAll()]) this.#waiting.push(job);
+    for (const publication of [...this.#sent, ...this.#waiting.takeAll()]) this.#waiting.push(publication);
     this.#sent.clear();
   }
 
   #sendMore(): void {
     while (this.#run && this.#sent.size < this.#window && this.#waiting.size > 0) {
-      void this.#send(this.#waiting.take(), this.#run);
+      const next = this.#waiting.take();
+      if (this.#cancelled.has(next.packet)) next.answer({ undone: 'cancelled' });
+      else void this.#send(next, this.#run);
     }
   }
 
-  async #send(job: Job, run: Subscriber<never>): Promise<void> {
-    const { subject, data, id } = job.packet;
+  async #send(publication: Publication, run: Subscriber<never>): Promise<void> {
+    const { subject, data, id } = publication.packet;
     let problem;
-    this.#sent.add(job);
+    this.#sent.add(publication);
     try {
-      await this.#client.publish(subject, data, { msgID: printable(id), headers: headersOf(job.headers) });
+      await this.#client.publish(subject, data, { msgID: printable(id), headers: headersOf(publication.headers) });
     } catch (error) {
       problem = refusalOf(error, data.length, this.#connection);
       if (!problem) return run.error(error);
     }
     if (run !== this.#run) return;
     if (!problem) this.#window = WINDOW;
-    this.#sent.delete(job);
-    job.answer({ problem });
+    this.#sent.delete(publication);
+    publication.answer({ problem });
     this.#sendMore();
   }
 }

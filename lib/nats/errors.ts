@@ -4,17 +4,26 @@ import type { Problem } from '../bridge/index.js';
 
 /** The JetStream error codes that have a meaning here. */
 export const CODES = {
-  unavailable: 10008,
   noConsumer: 10014,
   noMessage: 10037,
   nameInUse: 10058,
   noStream: 10059,
+  wrongStream: 10060,
   subjectsOverlap: 10065,
+  maxBytesRequired: 10113,
 } as const;
+
+/** Those of a cluster that lacks a leader or a node, and of a stream or consumer that is offline. */
+const PASSING: readonly unknown[] = [10004, 10005, 10007, 10008, 10009, 10023, 10040, 10118, 10119];
 
 /** A fault in the server's set-up, which waiting will not cure. */
 export class SetupError extends Error {
   override name = 'SetupError';
+}
+
+/** Something is missing on the server that the bridge may not make. It waits for the operator. */
+export class MissingError extends Error {
+  override name = 'MissingError';
 }
 
 const partsOf = (error: unknown) => Object(error) as Partial<Error> & { code?: unknown; status?: unknown };
@@ -28,10 +37,21 @@ export const hasCode = (error: unknown, code: number): boolean => partsOf(error)
 /** Whether nobody answers for JetStream. The client also says so where no stream has the subject. */
 export const isUnanswered = (error: unknown): boolean => partsOf(error).name === 'JetStreamNotEnabled';
 
+/**
+ * Whether an unanswered request means that there is no JetStream, and not that it is away. A leaf node without one of
+ * its own has a cluster's name and no peers, and depends on its link.
+ */
+export function hasNoJetStream(error: unknown, { info }: NatsConnection, domain: string | undefined): boolean {
+  if (!isUnanswered(error)) return false;
+  if (partsOf(partsOf(error).cause).name === 'JetStreamApiError') return true;
+  const isLeaf = Boolean(info?.cluster) && !info?.connect_urls?.length;
+  return domain === undefined && !info?.jetstream && !isLeaf;
+}
+
 /** Whether JetStream has refused a request, and would again. */
 export function isRefusal(error: unknown): boolean {
   const { name, status } = partsOf(error);
-  const isBusy = hasCode(error, CODES.unavailable) || status === 409 || status === 429;
+  const isBusy = PASSING.includes(partsOf(error).code) || status === 409 || status === 429;
   return name === 'JetStreamApiError' && !isBusy;
 }
 

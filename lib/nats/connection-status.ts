@@ -2,7 +2,7 @@ import type { NatsConnection, PermissionViolationError, QueuedIterator, Status }
 import { BehaviorSubject, distinctUntilChanged, filter, firstValueFrom, noop, Subject } from 'rxjs';
 import type { Endpoint } from '../bridge/index.js';
 import { isFunction, reject, rejectArgument } from '../support/check.js';
-import { denialIn, messageOf } from './faults.js';
+import { denialIn, messageOf } from './errors.js';
 
 /** Requires a connection of the NATS client that is not closed. */
 export function checkConnection(connection: NatsConnection): void {
@@ -13,7 +13,7 @@ export function checkConnection(connection: NatsConnection): void {
 }
 
 /** Follows the state of a connection for one bridge, and ends the bridge when the connection closes for good. */
-export class Line {
+export class ConnectionStatus {
   readonly #up = new BehaviorSubject(false);
   readonly #denials = new Subject<PermissionViolationError>();
   /** Whether the server answers. When it turns true, the server knows of all earlier subscriptions. */
@@ -36,8 +36,8 @@ export class Line {
     return this.#up.value;
   }
 
-  /** Resolves when the server answers, or this is closed. */
-  whenUp(): Promise<unknown> {
+  /** Resolves with true when the server answers, or with false when this is closed. */
+  whenUp(): Promise<boolean> {
     return firstValueFrom(this.#up.pipe(filter(Boolean)), { defaultValue: false });
   }
 

@@ -1,6 +1,6 @@
 // The names of format 1. Streams hold them for good, so none may ever change.
-import { reject, rejectArgument } from '../support/check.js';
-import { nameOf } from '../support/text.js';
+import { reject, rejectArgument } from '../../support/check.js';
+import { nameOf } from '../../support/text.js';
 
 const PLAIN_NAME = /^[\w/-]+(\.[\w/-]+)*$/;
 /** The server ends a connection over a long subject, and keeps a consumer in a folder of its name. */

@@ -1,0 +1,105 @@
+import {
+  AckPolicy,
+  type ConsumerConfig,
+  type ConsumerInfo,
+  DeliverPolicy,
+  type JetStreamManager,
+} from '@nats-io/jetstream';
+import { nanos } from '@nats-io/nats-core';
+import { CODES, hasCode, MissingError, SetupError } from '../errors.js';
+import { checkGroup, consumerOf, subjectOf } from '../format/names.js';
+import type { Context } from './context.js';
+import { Position } from './position.js';
+import type { Settings } from './settings.js';
+import type { StreamProvisioner } from './stream-provisioner.js';
+
+/** How long the server waits for a sign of life before it gives an event to another instance. */
+const ACK_WAIT_MS = 10_000;
+
+/** The names by which a group reads one type. It throws for one that cannot be made. */
+export const namesFor = ({ group, prefix }: Settings, type: string) => ({
+  type,
+  name: consumerOf(checkGroup(group), type),
+  subject: subjectOf(prefix, type),
+});
+
+/** Checks a durable consumer, and makes it if it is missing: one that was deleted with its settings and its position. */
+export class ConsumerProvisioner {
+  readonly names: ReturnType<typeof namesFor>;
+  position = new Position();
+  readonly #context: Context;
+  readonly #stream: StreamProvisioner;
+  #last: ConsumerConfig | undefined;
+  #streamCreated: string | undefined;
+
+  constructor(context: Context, stream: StreamProvisioner, names: ReturnType<typeof namesFor>) {
+    this.#context = context;
+    this.#stream = stream;
+    this.names = names;
+  }
+
+  /** Asks the server how far the group is. */
+  async refresh(): Promise<ConsumerInfo> {
+    const { client, settings } = this.#context;
+    const info = await (await client.jetstreamManager(false)).consumers.info(settings.stream, this.names.name);
+    this.position.sync(info);
+    return info;
+  }
+
+  async ensure(): Promise<ConsumerInfo> {
+    const { client, settings } = this.#context;
+    const { name, subject } = this.names;
+    if (settings.create) this.#noteStream((await this.#stream.ensure()).created);
+    const info = await this.refresh().catch(async (error: unknown) => {
+      if (hasCode(error, CODES.noStream)) throw new MissingError(`the stream ${settings.stream} is missing`);
+      if (!hasCode(error, CODES.noConsumer)) throw error;
+      return this.#add(await client.jetstreamManager(false));
+    });
+    const { filter_subject, ack_policy, deliver_subject } = info.config;
+    if (filter_subject !== subject || ack_policy !== AckPolicy.Explicit || deliver_subject) {
+      const problem = `the consumer ${name} exists, but is no pull consumer of ${subject} with explicit acknowledgements`;
+      throw new SetupError(`${problem}. Delete it, or choose another group.`);
+    }
+    this.#last = info.config;
+    return info;
+  }
+
+  /** A new stream numbers its messages afresh. */
+  #noteStream(created: string): void {
+    if (Date.parse(created) - Date.parse(this.#streamCreated ?? created) > 0) this.position = new Position();
+    this.#streamCreated = created;
+  }
+
+  async #add({ consumers }: JetStreamManager): Promise<ConsumerInfo> {
+    const { settings, endpoint } = this.#context;
+    const { name, type } = this.names;
+    if (!settings.create) throw new MissingError(`the consumer ${name} is missing, and create is false`);
+    const config = this.#last ? this.#resumed(this.#last) : this.#fresh();
+    // Another instance may have been quicker, with a position of its own.
+    const info = await consumers
+      .add(settings.stream, config)
+      .catch((error: unknown) => this.refresh().catch(() => Promise.reject(error)));
+    if (this.#last) {
+      const reason = `the consumer ${name} was deleted. It is made again, and goes on at sequence ${info.config.opt_start_seq ?? 1}.`;
+      endpoint.report({ code: 'disconnected', reason }, type);
+    }
+    this.position.restart(info);
+    return info;
+  }
+
+  #fresh(): Partial<ConsumerConfig> {
+    return {
+      durable_name: this.names.name,
+      filter_subject: this.names.subject,
+      deliver_policy: this.#context.settings.start === 'new' ? DeliverPolicy.New : DeliverPolicy.All,
+      ack_policy: AckPolicy.Explicit,
+      ack_wait: nanos(ACK_WAIT_MS),
+    };
+  }
+
+  #resumed(last: ConsumerConfig): ConsumerConfig {
+    const config = { ...last, deliver_policy: DeliverPolicy.StartSequence, opt_start_seq: this.position.done + 1 };
+    delete config.opt_start_time;
+    return config;
+  }
+}

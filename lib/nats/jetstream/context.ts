@@ -1,0 +1,14 @@
+import type { JetStreamClient } from '@nats-io/jetstream';
+import type { NatsConnection } from '@nats-io/nats-core';
+import type { Endpoint } from '../../bridge/index.js';
+import type { ConnectionStatus } from '../connection-status.js';
+import type { Settings } from './settings.js';
+
+/** What all parts of one bridge's use of a stream work with. */
+export interface Context {
+  readonly connection: NatsConnection;
+  readonly client: JetStreamClient;
+  readonly status: ConnectionStatus;
+  readonly endpoint: Endpoint;
+  readonly settings: Settings;
+}

@@ -1,0 +1,36 @@
+import type { Msg, MsgHdrs } from '@nats-io/nats-core';
+
+/** A message that a consumer has delivered. */
+export class StreamMessage {
+  /** Where its acknowledgement goes. */
+  readonly reply: string;
+  /** How often it has been delivered, this time included. */
+  readonly attempt: number;
+  /** Its place in the stream. */
+  readonly sequence: number;
+  /** The number of this delivery among all of the consumer's. */
+  readonly delivery: number;
+  /** When it was stored, in nanoseconds. */
+  readonly timestamp: number;
+  readonly #message: Msg;
+
+  constructor(message: Msg, reply: string) {
+    // `$JS.ACK.stream.consumer.` and the numbers. The longer form has a domain and an account before the stream.
+    const tokens = reply.split('.');
+    const first = tokens.length === 9 ? 4 : 6;
+    this.reply = reply;
+    this.attempt = Number(tokens[first]);
+    this.sequence = Number(tokens[first + 1]);
+    this.delivery = Number(tokens[first + 2]);
+    this.timestamp = Number(tokens[first + 3]);
+    this.#message = message;
+  }
+
+  get data(): Uint8Array {
+    return this.#message.data;
+  }
+
+  get headers(): MsgHdrs | undefined {
+    return this.#message.headers;
+  }
+}
