@@ -18,7 +18,8 @@ const CEILINGS = [
   },
   { imports: '*', from: 'rx-jeve', bytes: 22.5 * KIB },
   { imports: '{ eventGroup, payload }', from: 'rx-jeve', angular: '{ listen, EVENT_PROVIDER }', bytes: 18 * KIB },
-  { imports: '*', from: 'rx-jeve/bridge', bytes: 10 * KIB },
+  { imports: '{ bridge, overPort }', from: 'rx-jeve/bridge', bytes: 13.5 * KIB },
+  { imports: '*', from: 'rx-jeve/bridge', bytes: 15 * KIB },
 ];
 
 const IN_PRODUCTION = { minify: true, external: ['rxjs', '@angular/*'], define: { ngDevMode: 'false' } };

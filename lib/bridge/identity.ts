@@ -6,6 +6,8 @@ import type { Envelope } from './transport.js';
 const FEW_IDS = 1024;
 const MANY_IDS = 100_000;
 
+const ID_LENGTH = 21;
+
 type Stamp = Pick<Envelope, 'id' | 'time'>;
 
 const identities = new WeakMap<Engine, Identity>();
@@ -65,9 +67,10 @@ export class Identity {
    * Whether the event has been here, or has come by another route. By the same route, it is a redelivery. So is any
    * from a transport that counts attempts: that would take silence for success, and the first time may have failed.
    */
-  hasSeen({ type, id, via, attempt }: Envelope, bridgeId: string): boolean {
+  hasSeen({ type, id, via, attempt, hasGlobalId }: Envelope, bridgeId: string): boolean {
     if (via.includes(this.id)) return true;
-    const key = `${via[0]} ${type} ${id}`;
+    // An id of our own making names its sender already, which saves building a string.
+    const key = via[0]!.length === ID_LENGTH && id.startsWith(via[0]!) && !hasGlobalId ? id : `${via[0]} ${type} ${id}`;
     const route = `${bridgeId} ${via.at(-1)}`;
     const known = this.#recent.get(key) ?? this.#older.get(key);
     if (known !== undefined) return known !== route && attempt === undefined;

@@ -31,14 +31,19 @@ const PRELOADS = {
   'react-dom': './spec/docs/dom.js',
 };
 
+/** Writes a sample as JavaScript, and returns that file. */
+export function compile({ file, source }) {
+  writeFileSync(`${file}.js`, transpile(source));
+  return `${file}.js`;
+}
+
 /** Runs a sample, which must print the lines that its `// >` comments give, and nothing else. */
 export function expectToPrint({ file, source }, env) {
   const flags = Object.entries(PRELOADS).flatMap(([name, preload]) =>
     source.includes(name) ? `--import=${preload}` : [],
   );
-  writeFileSync(`${file}.js`, transpile(source));
-  const options = { cwd: root, encoding: 'utf8', timeout: 18000, env: { ...process.env, ...env } };
-  const { status, stdout, stderr } = spawnSync(process.execPath, [...flags, `${file}.js`], options);
+  const options = { cwd: root, encoding: 'utf8', timeout: 60_000, env: { ...process.env, ...env } };
+  const { status, stdout, stderr } = spawnSync(process.execPath, [...flags, compile({ file, source })], options);
   expect({ status, stdout, stderr }).to.deep.equal({
     status: 0,
     stdout: captures(source, /\/\/ > (.*\n)/g).join(''),

@@ -58,7 +58,7 @@ export function overPort(port: Port | null, options?: PortOptions): Transport<un
     isWindow: false,
     transfer,
     reconnect,
-    post: (message, moved) => given.postMessage!(message, moved as Transferable[]),
+    post: (message, moved) => given.postMessage!(message, (moved.length > 0 ? moved : undefined) as Transferable[]),
     ...(isNode ? adaptNodePort(given as NodePort) : adaptBrowserPort(given as EventTarget)),
   });
 }

@@ -64,7 +64,7 @@ export class MessageHandler {
     if (this.isLastDelivery({ attempt: attempt - 1 }))
       return (await this.#isDoneElsewhere(message)) ? 'done' : this.#giveUp(message, UNFINISHED);
 
-    const { problem, unheard } = await this.#attempt({ ...event, attempt, mayBeOwn: true });
+    const { problem, unheard } = await this.#attempt(Object.assign(event, { attempt, mayBeOwn: true }));
     if (!problem) return unheard && this.wasHeard ? this.handBack(message) : 'done';
     if (problem.code === 'disconnected') return this.handBack(message);
     if (problem.code === 'invalid') return this.#storeLetter(message, problem);
