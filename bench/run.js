@@ -10,8 +10,8 @@ import { BRIDGE_SCENARIOS, NATS_SCENARIOS, SCENARIOS } from './scenarios.js';
 
 const SUITES = {
   core: { cases: SCENARIOS, page: 'performance.md' },
-  bridge: { cases: BRIDGE_SCENARIOS, page: 'bridge.md' },
-  nats: { cases: NATS_SCENARIOS, page: 'nats.md' },
+  bridge: { cases: BRIDGE_SCENARIOS, page: 'reference/bridge.md' },
+  nats: { cases: NATS_SCENARIOS, page: 'reference/nats.md' },
 };
 
 const { values: options } = parseArgs({

@@ -8,20 +8,26 @@ import { transpile } from '../support/typescript.js';
 const folder = join(root, '.cache/samples');
 mkdirSync(folder, { recursive: true });
 
-export const pages = ['README.md', ...readdirSync(join(root, 'docs')).map((name) => `docs/${name}`)]
+export const pages = [
+  'README.md',
+  ...readdirSync(join(root, 'docs'), { recursive: true }).map((name) => `docs/${name}`),
+]
   .filter((path) => path.endsWith('.md'))
   .map((path) => ({ path, text: readFileSync(join(root, path), 'utf8') }));
 
 export const captures = (text, pattern) => [...text.matchAll(pattern)].map(([, capture]) => capture);
 
-export const samples = pages.flatMap(({ path, text }) =>
-  captures(text, /^```ts\n([^]*?)^```/gm).map((source, index) => ({
-    title: `sample ${index + 1} of ${path}`,
-    file: join(folder, `${path.replace(/\W/g, '-')}-${index + 1}`),
-    source,
-    needsServer: source.includes('await connect('),
-  })),
-);
+/** The samples that stand alone. Those of a guide belong together. */
+export const samples = pages
+  .filter(({ path }) => !path.includes('guides'))
+  .flatMap(({ path, text }) =>
+    captures(text, /^```ts\n([^]*?)^```/gm).map((source, index) => ({
+      title: `sample ${index + 1} of ${path}`,
+      file: join(folder, `${path.replace(/\W/g, '-')}-${index + 1}`),
+      source,
+      needsServer: source.includes('await connect('),
+    })),
+  );
 
 /** What a framework's own tools would have set up, by the import that needs it. */
 const PRELOADS = {
@@ -50,3 +56,9 @@ export function expectToPrint({ file, source }, env) {
     stderr: '',
   });
 }
+
+/** The code blocks of a guide, in order. One whose first line names a file has that `file`, and the rest as its `code`. */
+export const stepsOf = (guide) =>
+  [...readFileSync(join(root, 'docs/guides', guide), 'utf8').matchAll(/^```\w+\n(?:\/\/ (\S+)\n)?([^]*?)^```/gm)].map(
+    ([, file, code]) => ({ file, code }),
+  );

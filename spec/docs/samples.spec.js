@@ -1,9 +1,9 @@
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect } from 'chai';
 import { root } from '../../scripts/packing.js';
 import { diagnose } from '../support/typescript.js';
-import { captures, expectToPrint, pages, samples } from './samples.js';
+import { captures, expectToPrint, pages, samples, stepsOf } from './samples.js';
 
 const anchorsOf = (file) =>
   captures(readFileSync(file, 'utf8'), /^#+ (.*)/gm).map((heading) =>
@@ -24,6 +24,15 @@ describe('the documentation', () => {
   for (const sample of samples.filter(({ needsServer }) => !needsServer)) {
     it(`prints what it says in ${sample.title}`, () => expectToPrint(sample));
   }
+
+  it('shows in the Angular guide the very files that are built and tested', () => {
+    const folder = join(root, 'examples/angular/books');
+    const shown = stepsOf('angular.md').filter(({ file }) => file);
+    const files = ['api.ts', ...readdirSync(join(folder, 'app')).map((name) => `app/${name}`)];
+    expect(shown).to.have.deep.members(
+      files.map((file) => ({ file: `src/${file}`, code: readFileSync(join(folder, file), 'utf8') })),
+    );
+  });
 
   it('links only to files and headings that exist', () => {
     const broken = pages.flatMap(({ path, text }) =>
