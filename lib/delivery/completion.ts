@@ -88,7 +88,7 @@ export const isCompletion = (work: PromiseLike<unknown>): work is Completion =>
 export function follow(work: PromiseLike<unknown>, follower: Follower): void {
   if (isCompletion(work)) return work.follow(follower);
   Promise.resolve(work).then(
-    (value) => follower(value === undefined ? OK : { outcome: 'ok', value }),
+    (value) => follower({ outcome: 'ok', value }),
     (error: unknown) => follower(failed(error)),
   );
 }

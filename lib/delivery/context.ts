@@ -29,8 +29,8 @@ export function findCapture(): (() => Context) | undefined {
     return AsyncResource && (() => new AsyncResource('rx-jeve'));
   } catch {
     // An edge runtime has the function only to say that it is not supported.
-    return undefined;
   }
+  return undefined;
 }
 
 function createEmptyContext(): Context | undefined {

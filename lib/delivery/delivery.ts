@@ -5,7 +5,8 @@ import { log } from '../support/log.js';
 import { nameOf } from '../support/text.js';
 import { emit } from './call-stack.js';
 import { CANCELLED, Completion, failed, follow, isCompletion, OK, type Result } from './completion.js';
-import { inContext } from './context.js';
+import { EMPTY_CONTEXT, inContext } from './context.js';
+import type { DeliveryOptions, Propagation, Router } from './delivery-options.js';
 import { Dispatch } from './dispatch.js';
 import { reportRefusals } from './failure.js';
 import type { Host } from './host.js';
@@ -13,42 +14,6 @@ import { fail, notify, review } from './notification.js';
 import { type Cursor, loop, type Notifier, notifyNext } from './notifier.js';
 import type { Outcome } from './progress.js';
 import type { Claim } from './replay.js';
-
-/** The way of one dispatch to linked providers. */
-export interface Propagation {
-  /** Ends when no provider is left that an answer could reach before the event does. */
-  readonly visited: Completion;
-  /** Takes the event further. For the delivery that the dispatch began with, it returns the end of all the others. */
-  run(from: Delivery): Completion | undefined;
-}
-
-/** Takes delivered events to linked providers. */
-export interface Router {
-  /** Plans where a delivery's event goes next, if anywhere. */
-  route(delivery: Delivery): Propagation | undefined;
-}
-
-/** What a dispatch may have beyond its event and its target. */
-export interface DeliveryOptions {
-  /** The dispatch's own exception callback. */
-  readonly exceptionCallback?: ExceptionCallback | undefined;
-  /** Ends when all providers have delivered the event, and if `inTurn` when their work has ended too. */
-  readonly completion?: Completion | undefined;
-  /** Whether each listener waits for the work of the one before. It needs a `completion`. */
-  readonly inTurn?: boolean | undefined;
-  /** Lasts for as long as somebody waits for the listeners' work. */
-  readonly awaited?: Completion | undefined;
-  /** The job whose handler is waiting, if that is known. */
-  readonly awaitedBy?: object | undefined;
-  /** Is given this delivery and those on linked providers, before each is admitted, and the answers to them. */
-  readonly tracker?: { add(delivery: Delivery): void; addAnswer(answer: Delivery): void } | undefined;
-  /** Present if the event has come over a link. */
-  readonly arrivedBy?: Router;
-  /** Whether a responder has answered the delivery's `cause` with this. */
-  readonly isAnswer?: true;
-  /** The job of the responder whose answer this is, until it is delivered: a poll must not keep its history. */
-  answerOf?: { readonly delivery: Delivery } | undefined;
-}
 
 const NO_OPTIONS: DeliveryOptions = {};
 const NOBODY: readonly object[] = [];
@@ -230,7 +195,9 @@ export class Delivery extends Dispatch implements Cursor {
     const ended = kind === 'listener' ? host.hooks.onPending?.(listener, this.event) : undefined;
     const settled = (result: Result): void => {
       ended?.();
-      inContext(this.context, () => this.resume(onEnd, result));
+      // A promise brings back the context of its notification, which no other request's can be.
+      const context = this.context === EMPTY_CONTEXT && !isCompletion(work) ? undefined : this.context;
+      inContext(context, () => this.resume(onEnd, result));
       // Counted out last, so that the provider never looks idle between two awaited listeners.
       host.activity.count(kind, -1);
     };

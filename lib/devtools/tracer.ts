@@ -20,7 +20,7 @@ export type Note =
 class Tracer {
   readonly notes = new Subject<Note>();
   readonly lifetime = new Subscription();
-  readonly #open = new Map<Delivery, Span>();
+  readonly #open = new Map<object, Span>();
   readonly #engine: Engine;
 
   constructor(engine: Engine) {

@@ -1,4 +1,5 @@
-import type { Delivery, Propagation } from '../delivery/delivery.js';
+import type { Delivery } from '../delivery/delivery.js';
+import type { Propagation } from '../delivery/delivery-options.js';
 import type { Engine, Links } from '../delivery/engine.js';
 import type { ListenerClass } from '../events/listener-class.js';
 import type { Route } from './route.js';

@@ -70,7 +70,7 @@ function open(route: Route): LinkNode {
 }
 
 function shut(route: Route): void {
-  const { routes } = nodeOf(route.from)!;
-  routes.delete(route);
-  if (routes.size === 0) route.from.links = undefined;
+  const node = nodeOf(route.from);
+  node?.routes.delete(route);
+  if (node?.routes.isEmpty && node.neighbours.size === 0) route.from.links = undefined;
 }

@@ -8,21 +8,18 @@ const childrenFirst = (one: Route, other: Route): number =>
 export class RouteTable {
   readonly #byType = new Map<ListenerClass, Set<Route>>();
   readonly #forAll = new Set<Route>();
-  #size = 0;
 
-  get size(): number {
-    return this.#size;
+  get isEmpty(): boolean {
+    return this.#forAll.size + this.#byType.size === 0;
   }
 
   add(route: Route): void {
-    this.#size++;
     if (route.types === 'all') this.#forAll.add(route);
     else
       for (const type of route.types) this.#byType.set(type, (this.#byType.get(type) ?? new Set<Route>()).add(route));
   }
 
   delete(route: Route): void {
-    this.#size--;
     if (route.types === 'all') return void this.#forAll.delete(route);
     for (const type of route.types) {
       const routes = this.#byType.get(type)!;

@@ -1,6 +1,7 @@
 import { Completion, type Result } from '../delivery/completion.js';
 import { within } from '../delivery/context.js';
-import type { Delivery, Propagation, Router } from '../delivery/delivery.js';
+import type { Delivery } from '../delivery/delivery.js';
+import type { Propagation, Router } from '../delivery/delivery-options.js';
 import type { Engine } from '../delivery/engine.js';
 import { report } from '../delivery/failure.js';
 import { isAbortion } from '../events/abortion-exception.js';

@@ -1,7 +1,8 @@
 import type { CascadeNode } from '../cascades/cascade-node.js';
 import { CANCELLED, Completion, failed, OK, type Result } from '../delivery/completion.js';
 import { inContext } from '../delivery/context.js';
-import type { Delivery, DeliveryOptions } from '../delivery/delivery.js';
+import type { Delivery } from '../delivery/delivery.js';
+import type { DeliveryOptions } from '../delivery/delivery-options.js';
 import type { Engine } from '../delivery/engine.js';
 import type { BusEvent } from '../events/bus-event.js';
 import type { DefaultDispatchable } from '../events/dispatcher.js';

@@ -86,3 +86,18 @@ describe('a burst on asap', () => {
     expect(await contextsSeen((builder) => builder)).to.deep.equal(['A', 'A']);
   });
 });
+
+describe('an awaited dispatch with keepContext(false)', () => {
+  it("stays in its own context after a promise, and gets into no other's after a job", async () => {
+    const [storage, gate, seen] = [new AsyncLocalStorage(), new Subject(), []];
+    const events = EventProvider.configure().defaultStore().useSynchronousProvider().keepContext(false).create();
+    events.on(ping, async () => {});
+    events.on(ping, () => (seen.push(storage.getStore()), gate), { concurrency: 'merge' });
+    events.on(ping, () => seen.push(storage.getStore()));
+    const answer = storage.run('own', () => events.dispatchAsync(ping()));
+    await sleep();
+    storage.run('other', () => gate.complete());
+    await answer;
+    expect(seen).to.deep.equal(['own', undefined]);
+  });
+});

@@ -7,6 +7,7 @@ import {
   EventProvider,
   eventType,
   link,
+  respond,
   ScheduledEventProvider,
   SynchronousEventProvider,
 } from 'rx-jeve';
@@ -15,7 +16,7 @@ import { EMPTY, Observable, queueScheduler, Subject } from 'rxjs';
 import sinon from 'sinon';
 import { Cascade } from '../../lib/cascades/cascade.js';
 import { engineOf } from '../../lib/delivery/engine-of.js';
-import { ping, pong, range, record, throwing } from '../support/fixtures.js';
+import { payloadOf, ping, pong, range, record, throwing, UserEvent } from '../support/fixtures.js';
 import { closeAfter } from '../support/hooks.js';
 
 const onQueue = (options) =>
@@ -135,5 +136,57 @@ describe('the hooks', () => {
     events.on(ping, throwing(abortion));
     expect(record(events.dispatch$(ping()))).to.deep.equal([{ error: abortion }]);
     expect(record(events.dispatch$(pong()), ({ type }) => type)).to.deep.equal(['pong', '|']);
+  });
+});
+
+describe('an engine', () => {
+  it('says when its backlog is delivered, whatever promises are pending', async () => {
+    const events = closeAfter(EventProvider.configure().defaultStore().useAsynchronousProvider().create());
+    const listener = sinon.spy(() => new Promise(() => {}));
+    events.on(ping, listener);
+    events.dispatch(ping());
+    await engineOf(events).activity.whenDelivered();
+    expect(listener.callCount).to.equal(1);
+  });
+
+  it('gives a diverted event to one listener, and to nothing else', () => {
+    const [events, child] = [EventProvider.createDefault(), EventProvider.createDefault()];
+    const [state, only] = [eventType('state', { replay: true }), sinon.spy()];
+    link(child, events, { inherit: true });
+    engineOf(events).setHooks({ divert: ({ payload }) => (payload === 'diverted' ? only : undefined) });
+    const heard = [events.observe([state, ping]), events.events$, child.events$].map((each) => record(each, payloadOf));
+    for (const event of [state('plain'), state('diverted'), ping('diverted')]) events.dispatch(event);
+    expect([only.callCount, ...heard, record(events.observe(state), payloadOf)]).to.deep.equal([
+      2,
+      ...Array(4).fill(['plain']),
+    ]);
+  });
+
+  it('takes a delivery through its phases', () => {
+    const [events, child, phases] = [onQueue(), onQueue(), []];
+    let delivery;
+    const note = () => void phases.push(delivery.phase);
+    link(child, events, { inherit: true });
+    engineOf(events).setHooks({ tracer: { dispatched: (each) => ((delivery = each), note()) } });
+    engineOf(child).setHooks({ tracer: { dispatched: note } });
+    events.on(ping, note);
+    respond(events, ping, note);
+    events.dispatch(ping());
+    note();
+    expect(phases).to.deep.equal(['queued', 'notifying', 'responding', 'propagating', 'done']);
+  });
+
+  it('makes no record of a dispatch to a method once it is closed', () => {
+    const events = onQueue();
+    const made = sinon.spy(engineOf(events), 'createDelivery');
+    events.close();
+    events.dispatch(new UserEvent(), 'added');
+    expect(made.called).to.equal(false);
+  });
+
+  it('runs deferred work one piece after the other', () => {
+    const [engine, log] = [engineOf(onQueue()), []];
+    engine.whenFree(() => (engine.whenFree(() => log.push('inner')), log.push('outer')));
+    expect(log).to.deep.equal(['outer', 'inner']);
   });
 });
