@@ -1,5 +1,5 @@
 // Short cuts change no behaviour, so only a look inside shows that they are taken, and that the model covers them.
-import { createHook } from 'node:async_hooks';
+import { AsyncResource, createHook } from 'node:async_hooks';
 import { expect } from 'chai';
 import {
   AbortionException,
@@ -12,7 +12,7 @@ import {
   SynchronousEventProvider,
 } from 'rx-jeve';
 import { trace } from 'rx-jeve/devtools';
-import { EMPTY, Observable, queueScheduler, Subject } from 'rxjs';
+import { asapScheduler, EMPTY, Observable, queueScheduler, Subject } from 'rxjs';
 import sinon from 'sinon';
 import { Cascade } from '../../lib/cascades/cascade.js';
 import { engineOf } from '../../lib/delivery/engine-of.js';
@@ -188,5 +188,65 @@ describe('an engine', () => {
     const [engine, log] = [engineOf(onQueue()), []];
     engine.whenFree(() => (engine.whenFree(() => log.push('inner')), log.push('outer')));
     expect(log).to.deep.equal(['outer', 'inner']);
+  });
+});
+
+describe('the fast path', () => {
+  /** How many of the events that `program` dispatches get a record. */
+  function recordsOf(program) {
+    const events = EventProvider.createDefault();
+    const made = sinon.spy(engineOf(events), 'createDelivery');
+    program(events);
+    return made.callCount;
+  }
+  const chainOf = (length, listen) => (events) => {
+    listen(events, ({ payload }) => void (payload > 0 && events.dispatch(ping(payload - 1))));
+    events.dispatch(ping(length));
+  };
+
+  it('serves 32 nested dispatches, and in subscribers 7', () => {
+    const [inListener, inSubscriber] = [
+      (events, next) => events.on(ping, next),
+      (events, next) => events.observe(ping).subscribe(next),
+    ];
+    const chains = [
+      chainOf(32, inListener),
+      chainOf(33, inListener),
+      chainOf(7, inSubscriber),
+      chainOf(8, inSubscriber),
+    ];
+    expect(chains.map((chain) => recordsOf(chain) > 0)).to.deep.equal([false, true, false, true]);
+  });
+
+  it('leaves the report of a stack overflow to a dispatch that has room', () => {
+    const exceptionCallback = sinon.spy();
+    const events = new SynchronousEventProvider(new DefaultListenerStore(), { exceptionCallback });
+    const [overflow, { apply }] = [new RangeError('Maximum call stack size exceeded'), Reflect];
+    events.on(ping, ({ payload }) => events.dispatch(pong(payload)));
+    events.on(pong, ({ payload }) => throwing(payload)());
+    sinon.replace(Reflect, 'apply', (...args) => (args[2].length > 1000 ? throwing(overflow)() : apply(...args)));
+    for (const error of [overflow, 'plain']) events.dispatch(ping(error));
+    expect(exceptionCallback.args.map(([, , { type }]) => type)).to.deep.equal(['ping', 'pong']);
+  });
+});
+
+describe('a burst', () => {
+  it('enters the empty context once, and no context of its first event for the others', async () => {
+    const entries = sinon.spy(AsyncResource.prototype, 'runInAsyncScope');
+    const counts = [];
+    for (const keepContext of [false, true]) {
+      const events = closeAfter(new ScheduledEventProvider(new DefaultListenerStore(), asapScheduler, { keepContext }));
+      range(10).forEach(() => events.dispatch(ping()));
+      entries.resetHistory();
+      await events.whenIdle();
+      counts.push(entries.callCount);
+    }
+    expect(counts).to.deep.equal([2, 10]);
+  });
+
+  it('on the queue scheduler uses the action of the one before', () => {
+    const events = onQueue();
+    events.dispatch(ping());
+    expect(callsOf(events, queueScheduler, 'schedule')).to.equal(0);
   });
 });

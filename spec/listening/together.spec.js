@@ -1,31 +1,12 @@
-// Jobs and responders where they meet interceptors, limits, removal and each other.
+// Jobs where they meet interceptors, limits, removal and settled dispatches.
 import { expect } from 'chai';
-import {
-  AbortionException,
-  DefaultListenerStore,
-  dispatchSettled,
-  eventType,
-  link,
-  respond,
-  ScheduledEventProvider,
-  SynchronousEventProvider,
-} from 'rx-jeve';
+import { AbortionException, dispatchSettled, eventType, link } from 'rx-jeve';
 import { trace } from 'rx-jeve/devtools';
-import { asapScheduler, asyncScheduler, finalize, NEVER, of, queueScheduler, Subject } from 'rxjs';
+import { asyncScheduler, defer, finalize, NEVER, queueScheduler, Subject, of } from 'rxjs';
 import sinon from 'sinon';
-import { deferred, ping, pong, range, record, sleep, summaryOf, throwing, UserAdded } from '../support/fixtures.js';
-import { closeAfter, takeLogged, takeWarned } from '../support/hooks.js';
-
-const other = eventType('other');
-
-function create(options, scheduler) {
-  const [errors, store] = [[], new DefaultListenerStore()];
-  const settings = { exceptionCallback: (error) => errors.push(error), ...options };
-  const events = scheduler
-    ? new ScheduledEventProvider(store, scheduler, settings)
-    : new SynchronousEventProvider(store, settings);
-  return { events: closeAfter(events), errors };
-}
+import { create } from '../support/bus.js';
+import { deferred, ping, pong, range, record, sleep, summaryOf, UserAdded } from '../support/fixtures.js';
+import { takeLogged, takeWarned } from '../support/hooks.js';
 
 describe('a handler that does work', () => {
   it('is not shown to the interceptor for an event that it drops, unless it has a key', () => {
@@ -108,47 +89,6 @@ describe('a listener that an interceptor calls late', () => {
   });
 });
 
-describe('a responder', () => {
-  it('drops the answers that it holds when its question is cancelled', () => {
-    const { events } = create();
-    const [heard, stop] = [record(events.observe(pong)), new Subject()];
-    const work = new Subject();
-    respond(events, ping, () => work);
-    respond(events, ping, () => (work.next(pong()), stop.next()));
-    const subscription = stop.subscribe(() => waiting.unsubscribe());
-    const published = record(events.events$);
-    const gate = new Subject();
-    events.on(ping, () => gate, { concurrency: 'merge' });
-    const waiting = events.dispatch$(ping()).subscribe();
-    gate.complete();
-    subscription.unsubscribe();
-    expect([heard, published, work.observed]).to.deep.equal([[], [], false]);
-  });
-
-  it('fails if an answer that it has held cannot choose its target', async () => {
-    const { events, errors } = create();
-    respond(events, ping, () => pong());
-    respond(events, ping, () => Object.assign(new UserAdded(), { defaultDispatch: throwing('boom') }));
-    const { notifications } = await dispatchSettled(events, ping());
-    expect([notifications.map(({ outcome }) => outcome), errors]).to.deep.equal([['ok', 'failed'], ['boom']]);
-  });
-
-  for (const [what, end, logged] of [
-    ['has the abortion of its answer logged', (events) => events.on(pong, throwing(new AbortionException())), 1],
-    ['has nothing logged for an answer that a close drops', (events) => events.on(other, () => events.close()), 0],
-  ]) {
-    it(`that was cancelled meanwhile ${what}`, async () => {
-      const { events } = create({}, asapScheduler);
-      const handle = respond(events, ping, () => (events.dispatch(other()), pong()));
-      events.on(other, () => handle.unsubscribe());
-      end(events);
-      events.dispatch(ping());
-      await events.whenIdle();
-      expect(takeLogged()).to.have.length(logged);
-    });
-  }
-});
-
 describe('a settled dispatch', () => {
   it('is delivered to the end when a listener closes the provider', async () => {
     const { events } = create();
@@ -188,5 +128,75 @@ describe('the size of a cascade', () => {
     queue.events.dispatch(ping());
     await clock.runAllAsync();
     expect([heard.length, timers.errors]).to.deep.equal([10, []]);
+  });
+});
+
+describe('work that is being ended', () => {
+  it('is not started by a close or a signal that ends the work before it in some other way', () => {
+    for (const cause of ['close', 'signal']) {
+      const [{ events }, controller, gate] = [create(), new AbortController(), new Subject()];
+      const handler = sinon.spy(() => gate);
+      controller.signal.addEventListener('abort', () => gate.complete());
+      events.on(pong, () => NEVER, { concurrency: 'merge' });
+      events.on(ping, handler, { concurrency: 'concat', signal: controller.signal });
+      events.dispatch$(pong()).subscribe({ complete: () => gate.complete() });
+      range(2).forEach(() => events.dispatch(ping()));
+      if (cause === 'close') events.close();
+      else controller.abort();
+      expect(handler.callCount, cause).to.equal(1);
+    }
+  });
+
+  it('ends once, and is not subscribed to, if its own handler has cancelled it', async () => {
+    const { events, errors } = create({ maxPending: 1 });
+    const [subscribed, gate] = [sinon.spy(), new Subject()];
+    const controllers = range(2).map(() => new AbortController());
+    const results = [defer(() => (subscribed(), NEVER)), undefined];
+    events.on(ping, ({ payload }) => (payload < 2 ? (controllers[payload].abort(), results[payload]) : gate), {
+      concurrency: 'concat',
+    });
+    for (const index of [0, 1]) await dispatchSettled(events, ping(index), { signal: controllers[index].signal });
+    range(3).forEach(() => events.dispatch(ping(2)));
+    expect([subscribed.called, errors.length]).to.deep.equal([false, 1]);
+  });
+
+  it('is not cancelled after it has ended', async () => {
+    const [{ events }, controller, gate] = [create({ maxPending: 1 }), new AbortController(), new Subject()];
+    const onAbort = sinon.spy();
+    events.on(ping, (_, signal) => void (signal.onabort = onAbort), { concurrency: 'switch' });
+    events.on(ping, () => gate, { concurrency: 'merge' });
+    const settling = dispatchSettled(events, ping(), { signal: controller.signal });
+    controller.abort();
+    expect([summaryOf(await settling), onAbort.called]).to.deep.equal([
+      'cancelled: (anonymous) ok, (anonymous) cancelled',
+      false,
+    ]);
+  });
+
+  it("does not count against maxPending while it overlaps under 'merge'", () => {
+    const { events, errors } = create({ maxPending: 1 });
+    events.on(ping, () => NEVER, { concurrency: 'merge' });
+    range(4).forEach(() => events.dispatch(ping()));
+    expect(errors).to.deep.equal([]);
+  });
+
+  it('in the background blames no other listener for its failure', async () => {
+    const [{ events }, poll, gate] = [create(), new Subject(), new Subject()];
+    events.on(ping, () => poll, { background: true });
+    events.on(ping, () => gate, { concurrency: 'merge' });
+    const settling = dispatchSettled(events, ping());
+    poll.error('boom');
+    gate.complete();
+    expect((await settling).ok).to.equal(true);
+  });
+});
+
+describe('a settled dispatch on a closed provider', () => {
+  it('is cancelled even if its event chooses no target', async () => {
+    const { events } = create();
+    events.close();
+    expect((await dispatchSettled(events, Object.assign(new UserAdded(), { defaultDispatch() {} }))).outcome).to.equal(
+      'cancelled',
+    );
   });
 });
