@@ -40,7 +40,9 @@ export class Span {
       outcome,
       notifications: notifications.map((state) => {
         const { startedAt, endedAt = end } = state;
-        return { ...state.toRecord(), duration: startedAt === undefined ? 0 : endedAt - startedAt };
+        // No spread, which would double the cost of a trace.
+        const { listener, name, outcome, error } = state.toRecord();
+        return { listener, name, duration: startedAt === undefined ? 0 : endedAt - startedAt, outcome, error };
       }),
     };
   }
