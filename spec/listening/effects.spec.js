@@ -160,7 +160,7 @@ onEveryProvider('concurrency', (createBus, kind) => {
       await new Promise((resolve) => (events.on(pong, resolve), events.dispatch(pong())));
       gate.complete();
       expect([log, errors]).to.deep.equal([range(20000), []]);
-    });
+    }).timeout(60000);
   }
 
   it('starts no waiting job inside the listener that ends the running one, whatever that dispatches', async () => {

@@ -29,8 +29,12 @@ export const mochaHooks = {
     if (this.currentTest.fullTitle().includes('own stack overflow')) this.skip();
     // These wait for real timers, and each has a twin on asap that takes the same way through the code.
     if (/on the (async|animationFrame|parallel) provider/.test(this.currentTest.fullTitle())) this.skip();
+    // These take seconds each, and what they check is the same code on every provider.
+    if (/on the (?!synchronous).* works off a long line/.test(this.currentTest.fullTitle())) this.skip();
     // Stryker turns mocha's timeout off, so a promise that stays pending would wait as long as all specs take.
-    this.currentTest.timeout(this.currentTest.timeout() || 4000);
+    // Those that compute for seconds get a minute, or a busy machine would pass for a killed mutant.
+    const isLong = /(model|leaks)\.spec\.js$/.test(this.currentTest.file);
+    this.currentTest.timeout(isLong ? 60000 : this.currentTest.timeout() || 4000);
     isSpecUnfinished = true;
   },
 
