@@ -1,6 +1,7 @@
 import { expect } from 'chai';
 import {
   AbortionException,
+  dispatchSettled,
   eventGroup,
   EventProvider,
   eventType,
@@ -43,6 +44,14 @@ function join(one, other, options = BOTH_WAYS, otherOptions = { send: options.re
 }
 
 onEveryProvider('a bridge', (create, kind) => {
+  it('shows as the listener that handled a settled event, if one on the far side did', async () => {
+    const [near, far] = [create().events, create().events];
+    join(near, far);
+    far.on(ping, (event) => void (event.handled = true));
+    const { notifications } = await dispatchSettled(near, ping());
+    expect(notifications.map(({ outcome }) => outcome)).to.deep.equal(['handled']);
+  });
+
   for (const [shape, edges] of Object.entries({
     'a ring of three': [
       [0, 1],

@@ -10,6 +10,7 @@ onEveryProvider('in Vue’s reactive state', (create) => {
   it('a provider, its store, its view and its handles work', async () => {
     const { events: plain, store, log } = create();
     const events = ref(plain);
+    expect(events.value).to.equal(plain);
     const state = reactive({ store, view: store.synchronizedView(), handles: [] });
     state.handles.push(events.value.on(ping, ({ payload }) => log.push(payload)));
     state.view.transaction(() => state.store.add(Users, {}));
