@@ -21,7 +21,15 @@ describe('a browser bundle of the built package', () => {
     });
   }
 
-  it('of the default Angular bus holds no scheduled provider, and in production no check for development', () => {
+  it('holds the scheduled engine for provideEventBus, and not for the default Angular bus', () => {
+    const holdsEngine = (names) =>
+      bundle(`export { ${names} } from 'rx-jeve/angular';`, { external: ['rxjs', '@angular/*'] }).includes(
+        'ScheduledEngine = class',
+      );
+    expect(['provideEventBus', 'listen, respondTo, EVENT_PROVIDER'].map(holdsEngine)).to.deep.equal([true, false]);
+  });
+
+  it('of the Angular entry holds the checks for development only outside production', () => {
     const [production, development] = ['false', 'true'].map((ngDevMode) =>
       bundle("export { listen, respondTo } from 'rx-jeve/angular';", {
         external: ['rxjs', '@angular/*'],
@@ -29,7 +37,7 @@ describe('a browser bundle of the built package', () => {
         minify: true,
       }),
     );
-    expect(development).to.include('being stable').and.include('captureStackTrace').and.not.include('asapScheduler');
+    expect(development).to.include('being stable').and.include('captureStackTrace');
     expect(production).to.not.include('being stable').and.not.include('captureStackTrace');
   });
 
