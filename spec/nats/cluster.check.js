@@ -10,12 +10,18 @@ import { useWorld } from '../support/nats/world.js';
 const order = eventType('order');
 const MINUTE = 60_000;
 
+/** The first truthy answer to `request`, which goes unanswered while a stream or a consumer elects its leader. */
+async function patiently(request) {
+  let answer;
+  await until(async () => (answer = await request().catch(() => false)), MINUTE);
+  return answer;
+}
+
 describe('a cluster of three', function () {
   this.timeout(3 * MINUTE);
   const world = useWorld(null);
   let nodes;
   const nodeNamed = (name) => nodes[name.at(-1)];
-  const patiently = (request) => until(() => request().catch(() => false), MINUTE);
   const connectBeside = (doomed) => world.connect({ servers: nodes.find((node) => node !== doomed).servers });
   const stream = (connection, options) => overJetStream(connection, { stream: 'shop', ...options });
 
@@ -45,8 +51,8 @@ describe('a cluster of three', function () {
     await shop.events.whenIdle();
     await until(() => new Set(mailer.heard).size === 1500, 2 * MINUTE);
     expect(shop.failures).to.deep.equal([]);
-    await patiently(() => world.manager.streams.info('shop'));
-    expect((await world.manager.streams.info('shop')).state.messages).to.equal(1500);
+    const { state } = await patiently(() => world.manager.streams.info('shop'));
+    expect(state.messages).to.equal(1500);
   });
 
   it("makes no dead letter of an event that succeeds while its consumer's leader dies", async () => {
@@ -63,7 +69,8 @@ describe('a cluster of three', function () {
     await Promise.all([0, 1].map((number) => events.dispatchAsync(order(number))));
     await until(() => mailer.heard.length === 2, MINUTE);
     await patiently(() => world.isDone('shop', 'mailer__order'));
-    expect([mailer.heard, await deadLetters(connection, options)]).to.deep.equal([[0, 1], []]);
+    const letters = await patiently(() => deadLetters(connection, options));
+    expect([mailer.heard, letters]).to.deep.equal([[0, 1], []]);
   });
 
   it('waits at the start for a stream that is offline', async () => {
