@@ -1,13 +1,14 @@
 // What a cascade counts, and what a provider lets go of. A program would need a million events or a heap dump to tell.
 import { expect } from 'chai';
-import { eventType, link, respond } from 'rx-jeve';
+import { dispatchSettled, eventType, link, respond } from 'rx-jeve';
 import { asapScheduler, EMPTY, NEVER, Observable, Subject } from 'rxjs';
 import sinon from 'sinon';
 import { CascadeNode } from '../../lib/cascades/cascade-node.js';
 import { Cascade } from '../../lib/cascades/cascade.js';
 import { engineOf } from '../../lib/delivery/engine-of.js';
+import { RouteTable } from '../../lib/linking/route-table.js';
 import { create } from '../support/bus.js';
-import { ping, pong, range, record, throwing } from '../support/fixtures.js';
+import { deferred, ping, pong, range, record, sleep, throwing } from '../support/fixtures.js';
 
 const user = eventType('user', { replay: true });
 
@@ -109,6 +110,47 @@ describe('a provider that closes', () => {
     const interrupt = sinon.spy(prepared.lastCall.returnValue, 'interrupt');
     events.close();
     expect(interrupt.callCount).to.equal(0);
+  });
+
+  it('has let go of the settled dispatches that are over', async () => {
+    const { events } = create();
+    const prepared = sinon.spy(engineOf(events), 'prepare');
+    events.on(ping, () => sleep(1));
+    await dispatchSettled(events, ping());
+    const stopWaiting = sinon.spy(prepared.lastCall.returnValue.progress, 'stopWaiting');
+    events.close();
+    expect(stopWaiting.callCount).to.equal(0);
+  });
+});
+
+describe("a responder's promise", () => {
+  it("counts as a listener's for as long as it is pending", async () => {
+    const [{ events }, work] = [create(), deferred()];
+    const { activity } = engineOf(events);
+    respond(events, ping, () => work.promise);
+    events.dispatch(ping());
+    expect(activity.isBusy('listener')).to.equal(true);
+    work.resolve();
+    await sleep();
+    expect(activity.isBusy('listener')).to.equal(false);
+  });
+});
+
+describe('a table of routes', () => {
+  it('is empty only when it has no route of either kind', () => {
+    const [table, forAll, forOne] = [new RouteTable(), { types: 'all' }, { types: new Set([ping]) }];
+    const steps = [
+      ['add', forAll],
+      ['add', forOne],
+      ['delete', forAll],
+      ['delete', forOne],
+    ];
+    expect(steps.map(([step, route]) => (table[step](route), table.isEmpty))).to.deep.equal([
+      false,
+      false,
+      false,
+      true,
+    ]);
   });
 });
 

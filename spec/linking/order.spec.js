@@ -1,6 +1,6 @@
 // In which order linked providers get an event and its answers, when some deliver later than others.
 import { expect } from 'chai';
-import { AbortionException, eventType, forgetReplay, link, respond } from 'rx-jeve';
+import { AbortionException, dispatchSettled, eventType, forgetReplay, link, respond } from 'rx-jeve';
 import { asapScheduler } from 'rxjs';
 import { create } from '../support/bus.js';
 import { deferred, payloadOf, ping, pong, range, record, sleep, throwing } from '../support/fixtures.js';
@@ -91,6 +91,33 @@ describe('a scheduled child', () => {
     parent.dispatch(ping());
     await sleep();
     expect(log).to.deep.equal([ping, pong]);
+  });
+
+  it('answers after what its own children have dispatched on it', async () => {
+    const parent = now();
+    const child = childOf(parent, later());
+    childOf(child, now()).on(ping, () => child.dispatch(pong('from below')));
+    respond(child, ping, () => pong('answer'));
+    const heard = record(child.observe(pong), payloadOf);
+    parent.dispatch(ping());
+    await sleep();
+    expect(heard).to.deep.equal(['from below', 'answer']);
+  });
+
+  it('makes a settled dispatch handled, although a later sibling has delivered it by then', async () => {
+    const parent = now();
+    const [first] = [later(), now()].map((child) => childOf(parent, child));
+    first.on(ping, (event) => void (event.handled = true));
+    expect((await dispatchSettled(parent, ping())).outcome).to.equal('handled');
+  });
+
+  it("passes a settled dispatch on to its own children, although a sibling's listener has aborted it there", async () => {
+    const parent = now();
+    const [aborting, other] = [later(), later()].map((child) => childOf(parent, child));
+    aborting.on(ping, throwing(new AbortionException()));
+    const heard = record(childOf(other, now()).observe(ping));
+    const { outcome } = await dispatchSettled(parent, ping());
+    expect([outcome, heard.length]).to.deep.equal(['aborted', 1]);
   });
 });
 
