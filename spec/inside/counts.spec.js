@@ -6,7 +6,6 @@ import sinon from 'sinon';
 import { CascadeNode } from '../../lib/cascades/cascade-node.js';
 import { Cascade } from '../../lib/cascades/cascade.js';
 import { engineOf } from '../../lib/delivery/engine-of.js';
-import { RouteTable } from '../../lib/linking/route-table.js';
 import { create } from '../support/bus.js';
 import { deferred, ping, pong, range, record, sleep, throwing } from '../support/fixtures.js';
 
@@ -133,24 +132,6 @@ describe("a responder's promise", () => {
     work.resolve();
     await sleep();
     expect(activity.isBusy('listener')).to.equal(false);
-  });
-});
-
-describe('a table of routes', () => {
-  it('is empty only when it has no route of either kind', () => {
-    const [table, forAll, forOne] = [new RouteTable(), { types: 'all' }, { types: new Set([ping]) }];
-    const steps = [
-      ['add', forAll],
-      ['add', forOne],
-      ['delete', forAll],
-      ['delete', forOne],
-    ];
-    expect(steps.map(([step, route]) => (table[step](route), table.isEmpty))).to.deep.equal([
-      false,
-      false,
-      false,
-      true,
-    ]);
   });
 });
 

@@ -4,6 +4,7 @@ import { AbortionException, dispatchSettled, EventProvider, eventType, forgetRep
 import { NEVER, Subject } from 'rxjs';
 import sinon from 'sinon';
 import { engineOf } from '../../lib/delivery/engine-of.js';
+import { RouteTable } from '../../lib/linking/route-table.js';
 import {
   deferred,
   payloadOf,
@@ -77,6 +78,24 @@ describe('a link that has ended', () => {
     closed.close();
     const links = [link(closed, open, { inherit: true }), link(open, closed, { inherit: true })];
     expect([links.map((each) => each.closed), engineOf(closed).replays.types()]).to.deep.equal([[true, true], []]);
+  });
+});
+
+describe('a table of routes', () => {
+  it('is empty only when it has no route of either kind', () => {
+    const [table, forAll, forOne] = [new RouteTable(), { types: 'all' }, { types: new Set([ping]) }];
+    const steps = [
+      ['add', forAll],
+      ['add', forOne],
+      ['delete', forAll],
+      ['delete', forOne],
+    ];
+    expect(steps.map(([step, route]) => (table[step](route), table.isEmpty))).to.deep.equal([
+      false,
+      false,
+      false,
+      true,
+    ]);
   });
 });
 

@@ -1,11 +1,13 @@
 import { getEventListeners } from 'node:events';
 import { expect } from 'chai';
-import { AbortionException, dispatchSettled, EventProvider, link, respond } from 'rx-jeve';
+import { AbortionException, dispatchSettled, EventProvider, eventType, link, respond } from 'rx-jeve';
 import { trace } from 'rx-jeve/devtools';
 import { NEVER, Subject } from 'rxjs';
 import sinon from 'sinon';
+import { create } from '../support/bus.js';
 import {
   deferred,
+  payloadOf,
   ping,
   pong,
   record,
@@ -19,6 +21,7 @@ import {
 import { closeAfter, takeLogged } from '../support/hooks.js';
 import { onEveryProvider } from '../support/providers.js';
 
+const user = eventType('user', { replay: true });
 const named = (name, handler) => Object.defineProperty((...args) => handler(...args), 'name', { value: name });
 
 onEveryProvider('dispatchSettled', (create, kind) => {
@@ -281,5 +284,39 @@ describe('dispatchSettled', () => {
     const events = EventProvider.configure().store(source).useSynchronousProvider().create();
     expect(await dispatchSettled(events, ping())).to.include({ outcome: 'aborted', ok: false });
     expect(takeLogged()).to.deep.equal([['rx-jeve: dispatch of ping was aborted:', 'boom']]);
+  });
+
+  it('is not ok if one listener among others fails', async () => {
+    const { events } = create();
+    events.on(ping, () => {});
+    events.on(ping, throwing(new Error('one of two')));
+    const { ok, outcome } = await dispatchSettled(events, ping());
+    expect([ok, outcome]).to.deep.equal([false, 'delivered']);
+  });
+
+  it('is ok if nobody listens', async () => {
+    expect((await dispatchSettled(create().events, ping())).ok).to.equal(true);
+  });
+
+  it('has the answer of a responder that a listener adds, and that gets the event as a replay', async () => {
+    const { events, errors } = create();
+    events.on(user, function adds() {
+      respond(events, user, ({ payload }) => pong(payload));
+    });
+    const settlement = await dispatchSettled(events, user('a'));
+    expect([summaryOf(settlement), settlement.answers.map(payloadOf), errors]).to.deep.equal([
+      'delivered: adds ok',
+      ['a'],
+      [],
+    ]);
+  });
+
+  it('does not wait for the promise of a listener that has closed the provider', async () => {
+    const { events } = create();
+    events.on(ping, function closes() {
+      events.close();
+      return deferred().promise;
+    });
+    expect(summaryOf(await dispatchSettled(events, ping()))).to.equal('delivered: closes cancelled');
   });
 });
