@@ -3,16 +3,20 @@ import { defineConfig, globalIgnores } from 'eslint/config';
 import globals from 'globals';
 import ts from 'typescript-eslint';
 
-/** The folders of the core. Each may import only from those after it. */
+/** The folders of the core. Each may import values only from those after it. */
 const LAYERS = [
   'builder',
   'responding',
   'providers',
   'linking',
   'listening',
+  'jobs',
   'scheduling',
   'tracking',
   'delivery',
+  'failures',
+  'calling',
+  'replay',
   'cascades',
   'stores',
   'events',
@@ -22,10 +26,12 @@ const LAYERS = [
 /** The other entries, each of which is bundled on its own. */
 const ENTRIES = ['nats', 'bridge', 'devtools', 'angular'];
 
-/** An entry would get a second copy of the state in these, so it may import only their types. */
-const STATEFUL = [
-  ...['builder', 'responding', 'providers', 'linking', 'listening', 'scheduling'].map((layer) => `../${layer}/*`),
-  ...['delivery', 'engine', 'dispatch', 'call-stack', 'replay'].map((file) => `../delivery/${file}.js`),
+/** In its single file an entry would get a second copy of these large parts, so it may import only their types. */
+const CORE_ONLY = [
+  ...['builder', 'responding', 'providers', 'linking', 'listening', 'jobs', 'scheduling'].map(
+    (layer) => `../${layer}/*`,
+  ),
+  ...['delivery', 'engine'].map((file) => `../delivery/${file}.js`),
 ];
 
 const folders = (names) => names.map((name) => `../${name}/*`);
@@ -67,15 +73,17 @@ export default defineConfig(
     rules: { '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', varsIgnorePattern: '^_' }] },
   },
   LAYERS.map((layer, index) =>
-    forbidImports(layer, {
-      group: [...folders([...ENTRIES, ...LAYERS.slice(0, index)]), '@angular/*', '@nats-io/*', 'node:*', '../index.js'],
-    }),
+    forbidImports(
+      layer,
+      { group: [...folders(ENTRIES), '@angular/*', '@nats-io/*', 'node:*', '../index.js'] },
+      ...(index > 0 ? [{ group: folders(LAYERS.slice(0, index)), allowTypeImports: true }] : []),
+    ),
   ),
   ['bridge', 'devtools', 'angular'].map((entry) =>
     forbidImports(
       entry,
       { group: [...folders(ENTRIES), '@nats-io/*', 'node:*', ...(entry === 'angular' ? [] : ['@angular/*'])] },
-      { group: STATEFUL, allowTypeImports: true },
+      { group: CORE_ONLY, allowTypeImports: true },
     ),
   ),
   forbidImports('nats', {

@@ -1,9 +1,32 @@
-import typescript from '@rollup/plugin-typescript';
+import { execFileSync } from 'node:child_process';
+import { readFileSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { dts } from 'rollup-plugin-dts';
 
+/** TypeScript compiles the source once, to this folder, and every output is made from that. */
+const COMPILED = '.cache/compiled';
+const ENTRIES = ['index', 'angular', 'devtools', 'bridge', 'nats'];
+const external = [/^rxjs$/, /^@angular\//, /^@nats-io\//];
+
+rmSync(COMPILED, { recursive: true, force: true });
+const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+const emitting = ['--noEmit', 'false', '--declaration', '--sourceMap', '--outDir', COMPILED];
+execFileSync(process.execPath, [tsc, ...emitting], { stdio: 'inherit' });
+
+const moduleOf = (entry) => `${COMPILED}/${entry === 'index' ? '' : `${entry}/`}index`;
+
+/** Reads the compiled modules with their source maps, and sets `DEV`. */
+const compiled = (isProduction) => ({
+  name: 'compiled',
+  load(id) {
+    const code = readFileSync(id, 'utf8').replace('export const DEV = true', `export const DEV = ${!isProduction}`);
+    return { code, map: readFileSync(`${id}.map`, 'utf8') };
+  },
+});
+
 /**
- * The other entries import the core by the package's name, as any user does, so that there is one copy of it. What
- * else they take from its folders holds no state that has to be shared, and is bundled.
+ * As single files, the other entries import the core by the package's name, as any user does. What else they take from
+ * its folders is bundled, and keeps any state in `shared`.
  */
 const byName = {
   name: 'entries-by-name',
@@ -15,32 +38,36 @@ const byName = {
   },
 };
 
-/** The configurations that build one entry: its code, then its declarations, each as ESM and CommonJS. */
-function entry(name, input) {
-  const external = [/^rxjs$/, /^@angular\//, /^@nats-io\//];
-  // Handles and providers are disposable, which a user on ES2022 has no typings for.
-  const banner = '/// <reference lib="esnext.disposable" />';
+/** One file for each entry, which Node loads fastest, and one for each module, which bundlers trim best. */
+function codeIn(folder, isProduction) {
+  const common = { external, treeshake: { moduleSideEffects: false } };
+  const maps = { sourcemap: true, sourcemapExcludeSources: true };
   return [
-    {
-      input,
-      external,
-      treeshake: { moduleSideEffects: false },
-      plugins: [byName, typescript({ noEmitOnError: true, compilerOptions: { noEmit: false } })],
+    ...ENTRIES.map((entry) => ({
+      ...common,
+      input: `${moduleOf(entry)}.js`,
+      plugins: [byName, compiled(isProduction)],
       output: [
-        { file: `dist/${name}.js`, format: 'es', sourcemap: true },
-        { file: `dist/${name}.cjs`, format: 'cjs', sourcemap: true },
+        { ...maps, file: `${folder}/${entry}.js`, format: 'es' },
+        { ...maps, file: `${folder}/${entry}.cjs`, format: 'cjs' },
       ],
-    },
+    })),
     {
-      input,
-      external,
-      plugins: [byName, dts()],
-      output: ['d.ts', 'd.cts'].map((extension) => ({ file: `dist/${name}.${extension}`, banner })),
+      ...common,
+      input: ENTRIES.map((entry) => `${moduleOf(entry)}.js`),
+      plugins: [compiled(isProduction)],
+      output: { ...maps, dir: `${folder}/modules`, preserveModules: true, preserveModulesRoot: COMPILED },
     },
   ];
 }
 
-export default [
-  ...entry('index', 'lib/index.ts'),
-  ...['angular', 'devtools', 'bridge', 'nats'].flatMap((name) => entry(name, `lib/${name}/index.ts`)),
-];
+// Handles and providers are disposable, which a user on ES2022 has no typings for.
+const banner = '/// <reference lib="esnext.disposable" />';
+const declarationsOf = (entry) => ({
+  input: `${moduleOf(entry)}.d.ts`,
+  external,
+  plugins: [byName, dts()],
+  output: ['d.ts', 'd.cts'].map((extension) => ({ file: `dist/${entry}.${extension}`, banner })),
+});
+
+export default [...codeIn('dist', false), ...codeIn('dist/production', true), ...ENTRIES.map(declarationsOf)];

@@ -27,8 +27,8 @@ export type { Registration, RegistrationStorage } from './stores/registration.js
 export { AbstractSynchronizedListenerStore } from './stores/synchronized-listener-store.js';
 
 export { DispatchLimitError } from './cascades/dispatch-limit-error.js';
-export { ExceptionCallbacks } from './delivery/exception-callbacks.js';
-export type { EventInvocation, FailedEventInvocation, Interceptor } from './delivery/invocation.js';
+export { ExceptionCallbacks } from './failures/exception-callbacks.js';
+export type { EventInvocation, FailedEventInvocation, Interceptor } from './calling/invocation.js';
 export type { Interceptors, Limits, ProviderOptions } from './delivery/options.js';
 
 export type { SettledNotification, Settlement } from './tracking/settlement.js';

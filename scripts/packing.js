@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { cpSync, existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -43,6 +43,12 @@ export function pack() {
 
 /** Installs the playground with the packed package, which stays out of its lock file because each build differs. */
 export function installPlayground() {
-  run(playground, 'npm', 'ci');
+  const [lock, installedFrom] = ['package-lock.json', 'node_modules/.installed-from'].map((name) =>
+    join(playground, name),
+  );
+  if (!existsSync(installedFrom) || !readFileSync(installedFrom).equals(readFileSync(lock))) {
+    run(playground, 'npm', 'ci');
+    cpSync(lock, installedFrom);
+  }
   run(playground, 'npm', 'install', '--no-save', pack());
 }

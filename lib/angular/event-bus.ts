@@ -1,9 +1,9 @@
 import { DestroyRef, ErrorHandler, inject, Injector, NgZone, untracked } from '@angular/core';
 import type { SchedulerLike } from 'rxjs';
-import { inContext, type Scope, within } from '../delivery/context.js';
+import { inContext, type Scope, within } from '../calling/context.js';
+import type { Hooks } from '../calling/hooks.js';
 import type { Engine } from '../delivery/engine.js';
 import { engineOf } from '../delivery/engine-of.js';
-import type { Hooks } from '../delivery/hooks.js';
 import type { EventProvider, Interceptors, LinkOptions, PriorityListenerStore, ProviderOptions } from '../index.js';
 import { injectLazily } from './inject-lazily.js';
 import { refresherOf } from './refresher.js';

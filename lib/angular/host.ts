@@ -1,11 +1,11 @@
 import { ChangeDetectorRef, DestroyRef, type Injector } from '@angular/core';
 import { isObservable, Subscription, tap } from 'rxjs';
-import { call } from '../delivery/invocation.js';
-import { follow, isCompletion } from '../delivery/completion.js';
+import { call } from '../calling/invocation.js';
 import type { Target } from '../events/dispatcher.js';
 import { forRetry, withInfo } from '../events/listener-info.js';
 import type { BusEvent, EffectHandler, ListenOptions } from '../index.js';
 import { checkSignal, isThenable } from '../support/check.js';
+import { follow, isCompletion } from '../support/completion.js';
 import { type Markable, type Refresher, refresherOf } from './refresher.js';
 
 const hosts = new WeakMap<Injector, Host>();

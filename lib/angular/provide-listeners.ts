@@ -22,7 +22,7 @@ export function provideListeners(...services: Type<unknown>[]): EnvironmentProvi
 }
 
 function provideListener(service: Type<unknown>): EnvironmentProviders {
-  if (!isFunction(service)) rejectArgument('each argument of provideListeners', 'the class of a service', service);
+  if (!isFunction(service)) rejectArgument('each argument of provideListeners', service, 'the class of a service');
   const own = new InjectionToken<unknown>(service.name);
   const shield = new InjectionToken<Shield>(service.name);
 

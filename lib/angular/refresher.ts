@@ -1,5 +1,5 @@
 import { DestroyRef, effect, inject, InjectionToken, Injector, NgZone, signal, untracked } from '@angular/core';
-import type { Scope } from '../delivery/context.js';
+import type { Scope } from '../calling/context.js';
 
 /** How many change detections in a row may be caused by what the one before them dispatched. */
 const MAX_ROUNDS = 8;

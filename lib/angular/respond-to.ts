@@ -25,8 +25,8 @@ export function respondTo<Selection extends EventSelection>(
   handler: NoInfer<Responder<SelectedEvent<Selection>>>,
   options?: NoInfer<RespondOptions<SelectedEvent<Selection>>> & InjectorOptions,
 ): ListenerSubscription {
-  const given = checkOptions(options);
-  const site = findSite(respondTo, given);
+  const { injector, ...given } = checkOptions(options);
+  const site = findSite(respondTo, { injector });
   if (!site) return new Handle();
 
   const { host, bus, name } = site;

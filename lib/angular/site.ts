@@ -1,4 +1,6 @@
 import { assertInInjectionContext, inject, Injector } from '@angular/core';
+import { DEV } from '../support/dev.js';
+import { warnOfMisspeltOptions } from '../support/unknown-options.js';
 import { callerName } from './caller-name.js';
 import type { Bus } from './event-bus.js';
 import { EVENT_PROVIDER } from './event-provider-token.js';
@@ -26,6 +28,7 @@ export function findSite(
   callee: (...args: never[]) => unknown,
   options: InjectorOptions | undefined,
 ): Site | undefined {
+  if (DEV) warnOfMisspeltOptions(options, ['injector']);
   if (!options?.injector) assertInInjectionContext(callee);
   const injector = options?.injector ?? inject(Injector);
   const name = typeof ngDevMode === 'undefined' || ngDevMode ? callerName(callee) : undefined;

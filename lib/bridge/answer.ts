@@ -1,5 +1,5 @@
-import type { Result } from '../delivery/completion.js';
 import type { BusEvent } from '../index.js';
+import type { Result } from '../support/completion.js';
 import type { DispatchTracker } from '../tracking/dispatch-tracker.js';
 import { detailsOf } from './error-details.js';
 import type { Answer, Problem } from './transport.js';

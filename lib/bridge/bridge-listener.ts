@@ -1,15 +1,16 @@
 import { Subscription } from 'rxjs';
-import type { Completion } from '../delivery/completion.js';
 import type { Delivery } from '../delivery/delivery.js';
 import { withInfo } from '../events/listener-info.js';
 import type { BusEvent, ListenerStore, PayloadEvent, PriorityOptions } from '../index.js';
+import type { Completion } from '../support/completion.js';
+import { withAdvice } from '../support/dev.js';
 import { BridgeError } from './bridge-error.js';
 import { divert } from './divert.js';
+import { isHeardOverLinks } from './linked-listeners.js';
 import { arrivalOf } from './origin.js';
 import { envelopeFor } from './outgoing-envelope.js';
 import type { Parts } from './parts.js';
 import type { Problem } from './transport.js';
-import { isHeardOverLinks } from './linked-listeners.js';
 
 /** The far side as a listener of the provider. */
 export class BridgeListener {
@@ -41,7 +42,7 @@ export class BridgeListener {
         sends.get(type.name) === type && receives.get(type.name) === type && arrivalOf(event)?.bridgeId !== bridgeId
       );
     };
-    this.#diversion.add(divert(engine, (event) => (comesBack(event) ? this.listener : undefined)));
+    this.#diversion.add(divert(engine, (event) => (comesBack(event) ? [this.listener] : undefined)));
   }
 
   unregister(): void {
@@ -103,7 +104,10 @@ export class BridgeListener {
     const { problem, isDeath } = this.#ending!;
     if (!isDeath) throw new BridgeError(problem, type);
     if (this.#parts.identity.sends(type)) return void this.#registrations.get(type)!.unsubscribe();
-    const reason = 'the far side is dead. Make a new bridge, or unsubscribe this one to go on without it.';
+    const reason = withAdvice(
+      'the far side is dead.',
+      'Make a new bridge, or unsubscribe this one to go on without it.',
+    );
     throw new BridgeError({ ...problem, reason }, type);
   }
 

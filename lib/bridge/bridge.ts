@@ -28,10 +28,10 @@ export interface Bridge extends Subscription, Disposable {
  */
 export function bridge(provider: Dispatcher, transport: Transport<unknown>, options: BridgeOptions): Bridge {
   const engine = engineOf(provider);
-  if (!isFunction(transport?.connect)) rejectArgument('transport', 'a transport, such as overPort(worker)', transport);
+  if (!isFunction(transport?.connect)) rejectArgument('transport', transport, 'a transport, such as overPort(worker)');
   const settings = readSettings(options);
   if (settings.sends.size > 0 && !isFunction((engine.source as ListenerStore).add)) {
-    reject("a bridge that sends is a listener, and this provider's source is no store. Give the provider a store.");
+    reject("a bridge that sends is a listener, and this provider's source is no store.", 'Give the provider a store.');
   }
   const local = new LocalEndpoint(engine, settings);
   local.start(transport);

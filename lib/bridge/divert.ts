@@ -1,9 +1,10 @@
+import type { Hooks } from '../calling/hooks.js';
 import type { Engine } from '../delivery/engine.js';
-import type { Hooks } from '../delivery/hooks.js';
+import { shared } from '../support/shared.js';
 
 type Divert = NonNullable<Hooks['divert']>;
 
-const diversions = new WeakMap<Engine, Set<Divert>>();
+const diversions = /* @__PURE__ */ shared('diversions', () => new WeakMap<Engine, Set<Divert>>());
 
 /** Shares a provider's `divert` hook among its bridges, of which the oldest is asked first. Returns how to stop. */
 export function divert(engine: Engine, choose: Divert): () => void {

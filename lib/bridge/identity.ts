@@ -1,5 +1,6 @@
 import type { Delivery } from '../delivery/delivery.js';
 import type { Engine } from '../delivery/engine.js';
+import { shared } from '../support/shared.js';
 import type { Envelope } from './transport.js';
 
 /** How many ids are remembered at least: for a provider with one route in, and for one that has several. */
@@ -10,7 +11,7 @@ const ID_LENGTH = 21;
 
 type Stamp = Pick<Envelope, 'id' | 'time'>;
 
-const identities = new WeakMap<Engine, Identity>();
+const identities = /* @__PURE__ */ shared('identities', () => new WeakMap<Engine, Identity>());
 
 /** 96 random bits. `randomUUID` is missing from insecure pages. */
 export const randomId = (): string =>

@@ -1,7 +1,9 @@
 import { noop } from 'rxjs';
-import { Completion } from '../delivery/completion.js';
-import { EMPTY_CONTEXT, inContext } from '../delivery/context.js';
+import { EMPTY_CONTEXT, inContext } from '../calling/context.js';
+import { InTurnCaller, SettledCaller } from '../delivery/caller.js';
 import type { BusEvent, EventType } from '../index.js';
+import { Completion } from '../support/completion.js';
+import { withAdvice } from '../support/dev.js';
 import { Queue } from '../support/queue.js';
 import { DispatchTracker } from '../tracking/dispatch-tracker.js';
 import { answerFor, remoteProblem } from './answer.js';
@@ -24,8 +26,8 @@ interface Incoming {
   readonly envelope: Envelope;
   /** Follows its dispatch. It can be cancelled before that. */
   readonly tracker: DispatchTracker;
-  /** Ends when it has been delivered, or will not be. */
-  readonly completion: Completion;
+  /** Its completion ends when it has been delivered, or will not be. */
+  readonly caller: SettledCaller | InTurnCaller;
   /** Present if it is a responder's answer to an event from here. */
   readonly question: Outgoing | undefined;
   /** What it has to wait for, so as not to overtake that question. */
@@ -100,9 +102,12 @@ export class Inbox {
     const isEcho = envelope.mayBeOwn && envelope.via.at(-1) === identity.id && settings.sends.get(type.name) === type;
     if (!isEcho && identity.hasSeen(envelope, bridgeId)) return {};
 
-    const [tracker, completion, question] = [new DispatchTracker(), new Completion(), outbox.questionOf(envelope)];
-    const gate = question?.expectAnswer(completion, this.#ownListener);
-    const incoming: Incoming = { type, envelope, tracker, completion, question, gate, reply, verdict: undefined };
+    const tracker = new DispatchTracker();
+    const inTurn = envelope.inTurn ?? (envelope.attempt !== undefined || this.hasPeer);
+    const caller = new (inTurn ? InTurnCaller : SettledCaller)(undefined, { end: tracker }, tracker);
+    const question = outbox.questionOf(envelope);
+    const gate = question?.expectAnswer(caller.completion, this.#ownListener);
+    const incoming: Incoming = { type, envelope, tracker, caller, question, gate, reply, verdict: undefined };
     if (envelope.isCancellable || envelope.attempt) this.#cancellable.set(envelope, incoming);
     this.#open++;
     this.#queue.push(incoming);
@@ -158,19 +163,17 @@ export class Inbox {
 
   #dispatch(incoming: Incoming, event: BusEvent): void {
     const { engine } = this.#parts;
-    const { envelope, tracker, completion, question } = incoming;
-    const inTurn = Boolean(envelope.inTurn ?? (envelope.attempt !== undefined || this.hasPeer));
-    const options = { completion, inTurn, awaited: tracker, tracker };
+    const { tracker, caller, question } = incoming;
     const delivery = question
-      ? engine.createDelivery(event, callHandler, question.event, undefined, options)
-      : engine.prepare(event, callHandler, options);
-    question?.delivery!.options.tracker?.addAnswer(delivery);
+      ? engine.createCausedDelivery(event, callHandler, caller, question.event)
+      : engine.createDelivery(event, callHandler, caller);
+    question?.delivery!.caller.tracker?.addAnswer(delivery);
     tracker.follow(() => this.#finish(incoming, this.#answer(incoming, event)));
-    engine.submitAwaited(delivery);
+    engine.submitAwaited(delivery, caller);
     tracker.leave();
   }
 
-  #answer({ type, envelope, tracker, completion }: Incoming, event: BusEvent): Answer {
+  #answer({ type, envelope, tracker, caller: { completion } }: Incoming, event: BusEvent): Answer {
     const { engine } = this.#parts;
     const answer = answerFor(event, tracker, completion.result!, this.#ownListener);
     const { problem, undone, unheard } = answer;
@@ -183,7 +186,10 @@ export class Inbox {
     if (unheard && !type.replay && !engine.events.observed && !this.#unheard.has(type.name)) {
       this.#unheard.add(type.name);
       this.#report(
-        { code: 'invalid', reason: 'it came in, and nothing listens to it. Add listeners before the bridge.' },
+        {
+          code: 'invalid',
+          reason: withAdvice('it came in, and nothing listens to it.', 'Add listeners before the bridge.'),
+        },
         type.name,
       );
     }
@@ -200,9 +206,9 @@ export class Inbox {
     return { problem };
   }
 
-  #finish({ envelope, completion, reply }: Incoming, answer: Answer): void {
+  #finish({ envelope, caller, reply }: Incoming, answer: Answer): void {
     if (this.#cancellable.size > 0) this.#cancellable.delete(envelope);
-    completion.cancel();
+    caller.completion.cancel();
     reply(answer);
     if (--this.#open === 0 && this.#isShut) this.#emptied.settle();
   }

@@ -1,6 +1,5 @@
 import type { Engine } from '../delivery/engine.js';
 import type { ListenerClass } from '../index.js';
-import type { LinkNode } from '../linking/link-node.js';
 
 /** Whether links would take an event of `type` from `start` to a listener. */
 export function isHeardOverLinks(start: Engine, type: ListenerClass): boolean {
@@ -8,7 +7,7 @@ export function isHeardOverLinks(start: Engine, type: ListenerClass): boolean {
   const reached = new Set([start]);
   for (const engine of reached) {
     if (engine !== start && engine.reader['~list'](type).length > 0) return true;
-    for (const { to } of (engine.links as LinkNode | undefined)?.routesFor(type) ?? []) reached.add(to);
+    for (const { to } of engine.links?.routes.get(type) ?? []) reached.add(to);
   }
   return false;
 }

@@ -1,6 +1,7 @@
 import { BehaviorSubject, filter, firstValueFrom, Subject, Subscription } from 'rxjs';
 import type { Engine } from '../delivery/engine.js';
 import type { ListenerStore } from '../index.js';
+import { withAdvice } from '../support/dev.js';
 import { latest } from '../support/latest.js';
 import { log } from '../support/log.js';
 import { BridgeError } from './bridge-error.js';
@@ -25,7 +26,10 @@ export class LocalEndpoint {
   readonly #inbox: Inbox;
   readonly #outbox: Outbox;
   #connection: Connection<unknown> | undefined;
-  #ending: Problem = { code: 'disconnected', reason: 'the bridge was closed before it arrived. Use drain() to wait.' };
+  #ending: Problem = {
+    code: 'disconnected',
+    reason: withAdvice('the bridge was closed before it arrived.', 'Use drain() to wait.'),
+  };
   #endedBy: 'this side' | 'the transport' | 'a death' = 'this side';
   /** Present until whoever has made the bridge has had the chance to subscribe to `errors$`. */
   #earlyErrors: BridgeError[] | undefined = [];

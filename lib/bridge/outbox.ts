@@ -1,6 +1,7 @@
 import { noop } from 'rxjs';
 import type { Delivery } from '../delivery/delivery.js';
 import type { PayloadEvent } from '../index.js';
+import { DEV, withAdvice } from '../support/dev.js';
 import { Queue } from '../support/queue.js';
 import { BridgeError } from './bridge-error.js';
 import { replyKeyOf } from './envelope.js';
@@ -42,16 +43,16 @@ export class Outbox {
   accept(event: PayloadEvent, delivery: Delivery | undefined, createEnvelope: () => Envelope): Outgoing | undefined {
     if (this.#isOpen && this.#wanted?.has(event.type) === false) return undefined;
     if (this.#pending.size >= this.#maxPending) {
-      const state = this.#isOpen
-        ? 'have not arrived yet. Send more slowly'
-        : 'wait for a connection. Check the far side';
-      const reason = `maxPending (${this.#maxPending}) events ${state}, or raise maxPending.`;
+      const reason = withAdvice(
+        `maxPending (${this.#maxPending}) events ${this.#isOpen ? 'have not arrived yet' : 'wait for a connection'}.`,
+        DEV && `${this.#isOpen ? 'Send more slowly' : 'Check the far side'}, or raise maxPending.`,
+      );
       throw new BridgeError({ code: 'overflow', reason }, event.type);
     }
     const outgoing = this.#pack(event, delivery, createEnvelope);
     this.#pending.add(outgoing);
     this.#waiting.push(outgoing);
-    delivery?.progress?.adopt(outgoing);
+    delivery?.tracker?.adopt(outgoing);
     this.#flush();
     return outgoing.asReturned();
   }
@@ -97,7 +98,7 @@ export class Outbox {
       };
       const outgoing = new Outgoing(event, packet, delivery, this.#cancel);
       // A plain dispatch on the synchronous provider is over before an answer can come, and nobody would ask.
-      if (this.#questions && delivery && (delivery.options.completion || delivery.progress || !delivery.host.nests)) {
+      if (this.#questions && delivery && (delivery.caller.completion || delivery.tracker || !delivery.engine.nests)) {
         this.#questions.set((outgoing.replyKey = replyKeyOf(envelope)), outgoing);
       }
       return outgoing;

@@ -18,26 +18,26 @@ export function envelopeFor(
   const came = arrivalOf(event)?.envelope;
   const { id, time } = came ?? identity.stampFor(delivery);
   const via = came ? [...came.via, identity.id] : identity.via;
-  const envelope: Draft = { type, payload, id, time, via, inTurn: delivery?.options.inTurn === true };
+  const envelope: Draft = { type, payload, id, time, via, inTurn: delivery?.caller.kind === 'in turn' };
 
   const globalId = came ? came.hasGlobalId && id : settings.idOf?.(event);
   if (globalId !== undefined) Object.assign(envelope, { id: checkId(globalId), hasGlobalId: true });
   const captured = checkMetadata(settings.capture?.(event));
   if (captured || came?.metadata) envelope.metadata = { ...came?.metadata, ...captured };
-  const question = delivery?.options.isAnswer && arrivalOf(delivery.cause!)?.envelope;
+  const question = delivery?.caller.kind === 'answer' && arrivalOf(delivery.cause!)?.envelope;
   const replyTo = question ? replyKeyOf(question) : came?.replyTo;
   if (replyTo !== undefined) envelope.replyTo = replyTo;
-  if (delivery?.options.tracker) envelope.isCancellable = true;
+  if (delivery?.caller.tracker) envelope.isCancellable = true;
   return envelope;
 }
 
 function checkId(id: unknown): string {
-  return isId(id) && id !== '' ? id : rejectArgument('the result of idOf', '1 to 1,024 characters, or undefined', id);
+  return isId(id) && id !== '' ? id : rejectArgument('the result of idOf', id, '1 to 1,024 characters, or undefined');
 }
 
 /** Returns it unless it is empty. */
 function checkMetadata(metadata: unknown): Envelope['metadata'] {
   if (metadata === undefined) return undefined;
-  if (!isMetadata(metadata)) rejectArgument('the result of metadata.capture', 'a record of strings', metadata);
+  if (!isMetadata(metadata)) rejectArgument('the result of metadata.capture', metadata, 'a record of strings');
   return Object.keys(metadata).length > 0 ? metadata : undefined;
 }

@@ -1,7 +1,7 @@
 import { noop } from 'rxjs';
-import { CANCELLED, Completion, DROPPED, failed, OK, type Result, SUPERSEDED } from '../delivery/completion.js';
 import type { Delivery } from '../delivery/delivery.js';
 import type { PayloadEvent } from '../index.js';
+import { CANCELLED, Completion, DROPPED, failed, OK, type Result, SUPERSEDED } from '../support/completion.js';
 import { BridgeError } from './bridge-error.js';
 import type { Answer } from './transport.js';
 
@@ -58,9 +58,9 @@ export class Outgoing extends Completion {
    */
   expectAnswer(delivered: Completion, listener: object): Completion | undefined {
     const delivery = this.delivery!;
-    const isNotifying = delivery.phase === 'notifying' && delivery.outcome === undefined;
+    const isNotifying = delivery.phase === 'notifying';
     // Those listeners wait for this, so it cannot wait for the answer itself.
-    if (isNotifying && delivery.options.inTurn)
+    if (isNotifying && delivery.caller.kind === 'in turn')
       return delivery.addResponder(() => delivery.waitFor(delivered, listener, noop));
     this.#answers++;
     delivered.follow(() => --this.#answers === 0 && this.#ending && this.settle(this.#ending));

@@ -1,7 +1,9 @@
 import { typesOf } from '../events/selection.js';
 import type { EventSelection, EventType, PayloadEvent } from '../index.js';
 import { checkFunction, checkLimit, checkOptions, reject } from '../support/check.js';
+import { DEV } from '../support/dev.js';
 import { nameOf } from '../support/text.js';
+import { warnOfMisspeltOptions, warnOfUnknownOptions } from '../support/unknown-options.js';
 
 /** Carries context, such as OpenTelemetry's, with each event. */
 export interface MetadataOptions {
@@ -39,11 +41,11 @@ export interface Settings extends MetadataOptions, Pick<BridgeOptions, 'priority
 
 function typesByName(selection: EventSelection | undefined, parameter: string): Types {
   const advice = (name: string) =>
-    `The methods of ${name} cannot travel: declare an eventType for each, and bridge those.`;
+    DEV && `The methods of ${name} cannot travel: declare an eventType for each, and bridge those.`;
   const types = new Map<string, EventType<unknown>>();
   for (const type of typesOf(selection === undefined ? [] : selection, parameter, advice)) {
     if (types.has(type.name)) {
-      reject(`${parameter} has two types named ${nameOf(type)}, and a bridge knows types by name. Rename one.`);
+      reject(`${parameter} has two types named ${nameOf(type)}, and a bridge knows types by name.`, 'Rename one.');
     }
     types.set(type.name, type);
   }
@@ -53,10 +55,13 @@ function typesByName(selection: EventSelection | undefined, parameter: string): 
 /** Checks the options of a bridge. */
 export function readSettings(options: BridgeOptions): Settings {
   const { send, receive, priority, maxPending = 100_000, metadata, idOf } = checkOptions(options);
+  if (DEV) warnOfUnknownOptions(options, ['send', 'receive', 'priority', 'maxPending', 'metadata', 'idOf']);
   const sends = typesByName(send, 'send');
   const receives = typesByName(receive, 'receive');
-  if (sends.size + receives.size === 0) reject('this bridge would carry nothing. Give it the option send or receive.');
+  if (sends.size + receives.size === 0)
+    reject('this bridge would carry nothing.', 'Give it the option send or receive.');
   const hooks = checkOptions(metadata, { name: 'metadata' });
+  if (DEV) warnOfMisspeltOptions(hooks, ['capture', 'restore']);
   const { capture, restore } = hooks;
   for (const [name, given] of Object.entries({ idOf, 'metadata.capture': capture, 'metadata.restore': restore })) {
     if (given !== undefined) checkFunction(given, name);

@@ -13,6 +13,7 @@ import type { SynchronousEventProvider } from '../providers/synchronous-event-pr
 import { checkScheduler } from '../scheduling/scheduled-action.js';
 import type { ListenerSource } from '../stores/listener-store.js';
 import { checkFlag, checkFunction, reject, rejectArgument } from '../support/check.js';
+import { DEV } from '../support/dev.js';
 import { printable } from '../support/text.js';
 
 const LIMITS: readonly string[] = ['maxCascadeDepth', 'maxCascadeSize', 'maxPending'] satisfies (keyof Limits)[];
@@ -74,16 +75,17 @@ export function settings(plan: Plan): ProviderBuilder<ListenerSource, 'scheduled
     synchronizeStore: () => change({ createStore: () => plan.createStore().synchronizedView() }),
     scheduler(scheduler) {
       if (!plan.scheduler) {
-        reject('this provider takes no scheduler. Choose useAsynchronousProvider() or useParallelProvider() first.');
+        reject('this provider takes no scheduler.', 'Choose useAsynchronousProvider() or useParallelProvider() first.');
       }
       checkScheduler(scheduler);
       return change({ scheduler });
     },
     limits(limits) {
       if (typeof limits !== 'object' || !limits)
-        rejectArgument('limits', 'an object such as { maxPending: 1000 }', limits);
+        rejectArgument('limits', limits, 'an object such as { maxPending: 1000 }');
       for (const name of Object.keys(limits)) {
-        if (!LIMITS.includes(name)) reject(`there is no limit ${printable(name)}. Use one of ${LIMITS.join(', ')}.`);
+        if (!LIMITS.includes(name))
+          reject(`there is no limit ${printable(name)}.`, DEV && `Use one of ${LIMITS.join(', ')}.`);
         limitOf(limits, name as keyof Limits, 1);
       }
       return set(limits);

@@ -1,7 +1,9 @@
+import type { Subscription } from 'rxjs';
 import type { BusEvent } from '../events/bus-event.js';
 import { Cascade } from './cascade.js';
 import { CyclePath } from './cycle-path.js';
-import { type Excess, overOption } from './dispatch-limit-error.js';
+import { type Excess, MILLION, overOption } from './dispatch-limit-error.js';
+import { neverYields } from './rounds.js';
 
 /** The count for one `maxCascadeSize`. All that stems from the event which began it draws on it. */
 interface Quota {
@@ -18,6 +20,9 @@ export type MaxSize = number | undefined;
 export class CascadeNode {
   readonly cascade: Cascade;
   readonly path: CyclePath;
+  /** How many of the events that led to this one were not the first that their cause dispatched. */
+  branchings = 0;
+  #hasChild = false;
   /** Unset once the delivery is over: it then encloses nothing, and an endless loop keeps no history. */
   #event: BusEvent | undefined;
   #enclosing: CascadeNode | undefined;
@@ -41,12 +46,17 @@ export class CascadeNode {
     const { cascade } = this;
     const path = this.path.to(event.listenerClass);
     if (path.laps > (cascade.cycle?.laps ?? 0)) cascade.cycle = path;
-    return new CascadeNode(event, cascade, path, this, this.#quota);
+    const child = new CascadeNode(event, cascade, path, this, this.#quota);
+    child.branchings = this.branchings + (this.#hasChild ? 1 : 0);
+    this.#hasChild = true;
+    return child;
   }
 
   /** The same place again, open, for the same `event`: on a linked provider, or while it is answered. */
   twin(event: BusEvent): CascadeNode {
-    return new CascadeNode(event, this.cascade, this.path, this.#enclosing, this.#quota);
+    const twin = new CascadeNode(event, this.cascade, this.path, this.#enclosing, this.#quota);
+    twin.branchings = this.branchings;
+    return twin;
   }
 
   /**
@@ -55,7 +65,7 @@ export class CascadeNode {
    */
   enter(maxSize: MaxSize): this {
     if (maxSize === Infinity) this.#quota = undefined;
-    else if (this.#isLower(maxSize)) this.#quota = { limit: maxSize, used: 1, turns: this.cascade.turns };
+    else if (this.#isLower(maxSize)) this.#quota = { limit: maxSize, used: 1, turns: this.cascade.rounds?.turns ?? 0 };
     return this;
   }
 
@@ -63,9 +73,17 @@ export class CascadeNode {
   excess(maxSize: MaxSize): Excess | undefined {
     const { cascade } = this;
     const quota = this.#quotaUnder(maxSize);
-    if (cascade.excess) return cascade.excess;
+    if (cascade.refusal) return cascade.refusal.excess;
     if (quota) return quota.used < quota.limit ? undefined : overOption('maxCascadeSize', quota.limit);
-    return cascade.excessOfRounds();
+    return (cascade.rounds?.waits ?? 0) > MILLION ? neverYields(MILLION) : undefined;
+  }
+
+  /** Has a turn of the event loop noticed in time. One round may use up nearly a whole quota, so that starts early. */
+  watchForTurn(lifetime: Subscription): void {
+    const { rounds, cycle } = this.cascade;
+    if (!rounds?.waits) return;
+    const isQuotaInUse = cycle && this.#quota && this.#quota.used > this.#quota.limit / 1000;
+    if (isQuotaInUse || rounds.waits > MILLION / 2) rounds.watchForTurn(lifetime);
   }
 
   /** Counts this new dispatch, which a provider with the given limit has accepted. */
@@ -103,7 +121,7 @@ export class CascadeNode {
   /** The count that goes on, on a provider with the given limit. */
   #quotaUnder(maxSize: MaxSize): Quota | undefined {
     const quota = maxSize === Infinity || this.#isLower(maxSize) ? undefined : this.#quota;
-    const { turns } = this.cascade;
+    const turns = this.cascade.rounds?.turns ?? 0;
     if (quota && quota.turns !== turns) Object.assign(quota, { used: 1, turns });
     return quota;
   }

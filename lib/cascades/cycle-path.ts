@@ -1,5 +1,4 @@
 import type { ListenerClass } from '../events/listener-class.js';
-import { nameOf } from '../support/text.js';
 
 /** Bounds the memory and the search for a program that makes new types as it goes. */
 const MAX_LENGTH = 64;
@@ -33,12 +32,11 @@ export class CyclePath {
     return earlier;
   }
 
-  /** The last lap, as in `ping → pong → ping`. */
-  describeLap(): string {
-    const own = nameOf(this.#listenerClass);
-    const between: string[] = [];
-    for (let step = this.#lapEnd; step && step !== this; step = step.#before) between.push(nameOf(step.#listenerClass));
-    return [own, ...between.reverse(), own].join(' → ');
+  /** The classes of the last lap, as in `[ping, pong, ping]`. */
+  lastLap(): ListenerClass[] {
+    const between: ListenerClass[] = [];
+    for (let step = this.#lapEnd; step && step !== this; step = step.#before) between.push(step.#listenerClass);
+    return [this.#listenerClass, ...between.reverse(), this.#listenerClass];
   }
 
   static #find(path: CyclePath | undefined, listenerClass: ListenerClass): CyclePath | undefined {

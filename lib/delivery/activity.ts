@@ -1,6 +1,6 @@
-import { BehaviorSubject, noop, type Observable, takeWhile } from 'rxjs';
+import { BehaviorSubject, finalize, noop, type Observable, takeWhile } from 'rxjs';
+import { callStack } from '../calling/call-stack.js';
 import { latest } from '../support/latest.js';
-import { running } from './call-stack.js';
 
 /** What a provider waits for: a listener's promise, or else a responder or a linked provider. */
 export type Pending = 'listener' | 'other';
@@ -15,6 +15,8 @@ export class Activity {
   #pending = 0;
   #listeners = 0;
   #closed = false;
+  /** All callers of `whenIdle` share it: a `Subject` takes linear time to lose a subscriber. */
+  #idle: Promise<void> | undefined;
 
   /** @param hasBacklog - Whether accepted events have yet to be delivered. The engine announces when that changes. */
   constructor(hasBacklog: () => boolean) {
@@ -41,9 +43,14 @@ export class Activity {
 
   async whenIdle(): Promise<void> {
     // Asked by a listener: those behind it have yet to return their promises.
-    if (running.top) await Promise.resolve();
+    if (callStack.current.top) await Promise.resolve();
     // New work can arrive between an idle moment and the microtask that hears of it.
-    while (this.isBusy()) await this.busy$.pipe(takeWhile((busy) => busy)).forEach(noop);
+    while (this.isBusy()) await (this.#idle ??= this.#nextIdle());
+  }
+
+  #nextIdle(): Promise<void> {
+    const forget = () => (this.#idle = undefined);
+    return this.busy$.pipe(takeWhile(Boolean), finalize(forget)).forEach(noop);
   }
 
   /** Resolves when no accepted event waits for delivery. Listeners' promises may still be pending. */

@@ -1,132 +1,160 @@
-import type { CascadeNode } from '../cascades/cascade-node.js';
+import { callStack, emit, enter, type Frame } from '../calling/call-stack.js';
+import { type AsyncContext, CURRENT_CONTEXT, EMPTY_CONTEXT, inContext } from '../calling/context.js';
+import { CascadeNode } from '../cascades/cascade-node.js';
 import type { BusEvent } from '../events/bus-event.js';
 import type { ExceptionCallback, Target } from '../events/dispatcher.js';
+import { callHandler } from '../events/payload-event.js';
+import { reportRefusals } from '../failures/report.js';
+import type { Traversal } from '../linking/traversal.js';
+import { ReplayEntry } from '../replay/replay-entry.js';
+import { CANCELLED, Completion, follow, isCompletion, OK, type Result } from '../support/completion.js';
 import { log } from '../support/log.js';
 import { nameOf } from '../support/text.js';
-import { emit } from './call-stack.js';
-import { CANCELLED, Completion, failed, follow, isCompletion, OK, type Result } from './completion.js';
-import { EMPTY_CONTEXT, inContext } from './context.js';
-import type { DeliveryOptions, Propagation, Router } from './delivery-options.js';
-import { Dispatch } from './dispatch.js';
-import { reportRefusals } from './failure.js';
-import type { Host } from './host.js';
+import type { DeliveryTracker } from '../tracking/delivery-tracker.js';
+import { type Caller, GONE, PlainCaller } from './caller.js';
+import type { Engine } from './engine.js';
 import { fail, notify, review } from './notification.js';
-import { type Cursor, loop, type Notifier, notifyNext } from './notifier.js';
-import type { Outcome } from './progress.js';
-import type { Claim } from './replay.js';
+import { notifyNext } from './notifier.js';
+import { type Outcome, wasDelivered } from './outcome.js';
 
-const NO_OPTIONS: DeliveryOptions = {};
 const NOBODY: readonly object[] = [];
+
+/** What runs after the last listener. It ends when the event has been everywhere that an answer could get to first. */
+class Responders extends Completion {
+  readonly starts: (() => void)[] = [];
+  haveStarted = false;
+}
 
 /**
  * The life cycle of one dispatch on one provider. Its engine says when it advances.
  *
  *     queued → notifying → responding → propagating → done
+ *        └─────────┴───────────┴──→ stopped ──┘ (only after `interrupt`)
  *
- * Its `outcome` is set as it starts to propagate, unless it was aborted or cancelled before, which stops it for good.
+ * It has an `outcome` from `propagating` or `stopped` on. Its fields are declared and not defined, and none is `#`: V8
+ * would otherwise run a second function to set them up, once for each event.
  */
-export class Delivery extends Dispatch implements Cursor {
-  declare readonly host: Host & { readonly links: Router | undefined };
+export class Delivery {
+  declare readonly engine: Engine;
   declare readonly event: BusEvent;
   declare readonly target: Target;
+  declare caller: Caller;
+  /** The event whose listener made the dispatch, on any provider. */
   declare readonly cause: BusEvent | undefined;
+  /** The exception callback in force at dispatch. `undefined` stands for the default. */
   declare readonly callback: ExceptionCallback | undefined;
-  declare readonly options: DeliveryOptions;
-  declare phase: 'queued' | 'notifying' | 'responding' | 'propagating' | 'done';
-  /** Ends when the event has been everywhere that an answer could get to first. Present if any answer may wait for that. */
-  declare published: Completion | undefined;
-  declare private responders: (() => void)[] | undefined;
-  /** Whether the `divert` hook has taken the event, which then goes to its one listener and nowhere else. */
-  declare private isDiverted: boolean;
-  /** Present if its type replays. */
-  declare claim: Claim | undefined;
+  declare outcome: Outcome | undefined;
+  /** Present if anybody tracks the delivery. */
+  declare tracker: DeliveryTracker | undefined;
+  /** Present once it has work left for later. */
+  declare context: AsyncContext | undefined;
+  /** Its place in a cascade. Until `requireNode`, only a dispatch that another has caused has one. */
+  declare node: CascadeNode | undefined;
+  /** Present if its event is to be replayed. */
+  declare replayEntry: ReplayEntry | undefined;
+  /** Present if an answer may have to wait for this event. */
+  declare responders: Responders | undefined;
   /** The snapshot, which is taken when the delivery begins, and how many of it have had their turn. */
   declare listeners: readonly object[];
   declare notified: number;
   /** How many of them have work that has not ended. */
   declare private pending: number;
-  declare private notifier: Notifier;
-  /** While the `dispatch` call runs, it is there to throw an abortion, which waits here until then. */
-  declare private caller: 'present' | Result | 'gone';
+  /** Whether the event is kept from the store's listeners, from `events$` and from links. */
+  declare private isDiverted: boolean;
+  /** Whether it has waited for a listener's work, and whether it has then dispatched, which makes it a round. */
+  declare private round: 'none' | 'due' | 'counted';
+  declare private state: 'queued' | 'notifying' | 'responding' | 'propagating' | 'done' | 'stopped';
 
-  constructor(
-    host: Delivery['host'],
-    event: BusEvent,
-    target: Target,
-    cause?: BusEvent,
-    node?: CascadeNode,
-    options = NO_OPTIONS,
-  ) {
-    super();
-    this.host = host;
+  constructor(engine: Engine, event: BusEvent, target: Target, caller: Caller, cause?: BusEvent, node?: CascadeNode) {
+    this.engine = engine;
     this.event = event;
     this.target = target;
+    this.caller = caller;
     this.cause = cause;
-    this.callback = options.exceptionCallback ?? host.callback;
+    this.callback = caller.exceptionCallback ?? engine.callback;
     this.outcome = undefined;
-    this.progress = undefined;
+    this.tracker = undefined;
     this.context = undefined;
     this.node = node;
-    this.round = 'none';
-    this.options = options;
-    this.phase = 'queued';
-    this.published = undefined;
+    this.replayEntry = event.listenerClass.replay ? new ReplayEntry(event) : undefined;
     this.responders = undefined;
-    this.isDiverted = false;
-    this.claim = undefined;
     this.listeners = NOBODY;
     this.notified = 0;
     this.pending = 0;
-    this.notifier = loop;
-    this.caller = 'present';
+    this.isDiverted = false;
+    this.round = 'none';
+    this.state = 'queued';
   }
 
-  // Queued. Nothing here throws but `leaveCall`, so it is safe inside a scheduler's action.
+  /** The delivery of a frame. One of the fast path gets it now, and so do the frames around that. */
+  static of(frame: Frame): Delivery {
+    if (frame.delivery) return frame.delivery;
+    const { engine, event, target, outer } = frame;
+    const node = outer && Delivery.of(outer).createChildNode(event);
+    const delivery = (frame.delivery = new Delivery(engine, event, target, new PlainCaller(), outer?.event, node));
+    delivery.state = 'notifying';
+    delivery.listeners = frame.listeners!;
+    return delivery;
+  }
 
-  /** Delivers as far as `notifier` and the listeners' work allow, unless the caller is in its context already. */
-  advance(notifier: Notifier, entered?: Delivery['context']): void {
-    this.notifier = notifier;
+  /** Goes on from where the fast path has stopped. `lastResult` returns or throws what stopped it. */
+  static continueFrom(frame: Frame, notified: number, lastResult: () => unknown): void {
+    const delivery = Delivery.of(frame);
+    delivery.notified = notified;
+    delivery.inFrameOrAbort(() => {
+      try {
+        review(delivery, notified - 1, delivery.listeners[notified - 1]!, lastResult());
+      } catch (error) {
+        delivery.failLast(error);
+      }
+    });
+    delivery.proceed();
+    delivery.endCall();
+  }
+
+  /** Notifies one listener of an event that was delivered before. It is no dispatch, so nothing is published. */
+  static replay(engine: Engine, event: BusEvent, listener: object): void {
+    const delivery = engine.createDelivery(event, callHandler, GONE);
+    delivery.state = 'notifying';
+    delivery.replayEntry = undefined;
+    delivery.listeners = [listener];
+    delivery.inFrameOrAbort(() => {
+      notifyNext(delivery);
+      delivery.respond();
+    });
+    delivery.end('delivered');
+    delivery.responders?.settle();
+    delivery.finish();
+    engine.runDeferred();
+    delivery.endCall();
+  }
+
+  /** A retry runs outside any delivery, so its job gets this one, which is over already. */
+  static forRetry(engine: Engine, event: BusEvent): Delivery {
+    const delivery = new Delivery(engine, event, callHandler, GONE);
+    delivery.end('delivered');
+    delivery.finish();
+    delivery.endCall();
+    return delivery;
+  }
+
+  get phase(): Delivery['state'] {
+    return this.state;
+  }
+
+  // Queued. Nothing here throws but `endCall`, so it is safe inside a scheduler's action.
+
+  /** Delivers as far as the engine's notifier and the listeners' work allow, in its context unless that is `entered`. */
+  advance(entered?: AsyncContext): void {
     if (this.context === undefined || this.context === entered) this.proceed();
     else this.proceedInContext();
   }
 
-  /** Goes on from where the synchronous fast path has stopped. `lastResult` returns or throws what stopped it. */
-  takeOver(notified: number, lastResult: () => unknown): void {
-    this.notified = notified;
-    this.runInFrame(() => {
-      try {
-        review(this, notified - 1, this.listeners[notified - 1]!, lastResult());
-      } catch (error) {
-        this.fail(error);
-      }
-    });
-    this.proceed();
-    this.leaveCall();
-  }
-
-  /** Notifies one listener of an event that was delivered before. It is no dispatch, so nothing is published. */
-  replayTo(listener: object): void {
-    this.caller = 'gone';
-    this.phase = 'notifying';
-    this.listeners = [listener];
-    this.runInFrame(() => {
-      notifyNext(this);
-      this.respond();
-    });
-    this.end('delivered');
-    this.published?.settle();
-    this.host.runDeferred();
-    this.leaveCall();
-  }
-
-  /** The `dispatch` call is about to return. It throws what has aborted the event meanwhile. */
-  leaveCall(): void {
-    const { caller } = this;
-    this.caller = 'gone';
-    if (this.phase === 'queued') this.event['~queue']();
-    // Only work that outlives the call pays for its context.
-    if (this.phase !== 'done' || this.pending > 0) this.context = this.host.hooks.capture?.();
-    if (typeof caller === 'object') throw caller.error;
+  /** The `dispatch` call is about to return. Only work that outlives it pays for a context. */
+  endCall(): void {
+    if (this.state === 'queued') this.event['~queue']();
+    if (this.state !== 'done' || this.pending > 0) this.context = this.engine.hooks.capture?.();
+    this.caller = this.caller.endCall();
   }
 
   private proceedInContext(): void {
@@ -134,176 +162,229 @@ export class Delivery extends Dispatch implements Cursor {
   }
 
   private proceed(): void {
-    const published = this.outcome === undefined && this.runInFrame(Delivery.step);
+    const isPublished = this.outcome === undefined && this.inFrameOrAbort(Delivery.step);
     // Outside the frame: what the caller of `dispatch$` dispatches next is not caused by this event.
-    if (published) this.propagate(this.event.handled ? 'handled' : 'delivered');
-    this.host.runDeferred();
+    if (isPublished) this.propagate(this.event.handled ? 'handled' : 'delivered');
+    this.engine.runDeferred();
   }
 
   /** From the snapshot to `events$`. Returns whether it got there; otherwise another call goes on. */
   private static step(delivery: Delivery): boolean {
-    const { host, notifier } = delivery;
-    if (delivery.phase === 'queued') delivery.begin();
-    notifier.run(delivery);
-    if (delivery.isBlocked() || (notifier.takesTurns && delivery.remaining > 0)) return false;
+    const { engine } = delivery;
+    if (delivery.state === 'queued') delivery.begin();
+    engine.notifier.run(delivery);
+    if (delivery.isBlocked() || delivery.awaitsTurn()) return false;
     delivery.respond();
     if (delivery.outcome !== undefined) return false;
 
-    delivery.claim?.confirm();
-    if (host.events.observed && !delivery.isDiverted) emit(host.events, delivery.event);
+    delivery.replayEntry?.confirm();
+    if (engine.events.observed && !delivery.isDiverted) emit(engine.events, delivery.event);
     if (delivery.node !== undefined) reportRefusals(delivery);
     return true;
   }
 
   private begin(): void {
-    const { host, event } = this;
-    const { listenerClass } = event;
-    this.phase = 'notifying';
-    event['~begin'](host.origin, host.nests ? this.node?.cause : undefined);
-    const diverted = host.hooks.divert?.(event);
+    const { engine, event } = this;
+    this.state = 'notifying';
+    event['~begin'](engine.origin, engine.nests ? this.node?.cause : undefined);
+    const diverted = this.caller.traversal?.isOutdated(this) ? NOBODY : engine.hooks.divert?.(event);
     this.isDiverted = diverted !== undefined;
-    if (listenerClass.replay && !diverted) this.claim = host.replays.claim(event);
-    this.listeners = diverted ? [diverted] : host.reader['~list'](listenerClass);
-    this.progress?.begun(this.listeners);
+    if (diverted) this.replayEntry = undefined;
+    if (this.replayEntry) engine.replays.add(this.replayEntry);
+    this.listeners = diverted ?? engine.reader['~list'](event.listenerClass);
+    this.tracker?.begun(this.listeners);
   }
 
   // Notifying.
 
+  /** How many listeners have yet to be notified. */
   get remaining(): number {
     return this.outcome ? 0 : this.listeners.length - this.notified;
   }
 
-  get next(): object {
-    return this.listeners[this.notified]!;
-  }
-
+  /** Whether there is a next listener, and nothing to wait for before it. */
   mayGoOn(): boolean {
     return this.notified < this.listeners.length && !this.isBlocked();
   }
 
-  notify(listener: object): void {
-    notify(this, this.notified++, listener);
+  /** Calls the next listener, and throws what that throws. */
+  callNext(): void {
+    const index = this.notified++;
+    notify(this, index, this.listeners[index]!);
   }
 
-  fail(error: unknown): void {
+  /** Reports what the last listener threw. It rethrows an abortion. */
+  failLast(error: unknown): void {
     fail(this, this.notified - 1, this.listeners[this.notified - 1]!, error);
   }
 
+  /** Keeps the delivery pending until a listener's `work` ends, and then calls `onEnd`. */
   waitFor(work: PromiseLike<unknown>, listener: object, onEnd: (result: Result) => void): void {
-    const { host } = this;
-    const kind = this.phase === 'responding' ? 'other' : 'listener';
-    const ended = kind === 'listener' ? host.hooks.onPending?.(listener, this.event) : undefined;
-    const settled = (result: Result): void => {
-      ended?.();
-      // A promise brings back the context of its notification, which no other request's can be.
-      const context = this.context === EMPTY_CONTEXT && !isCompletion(work) ? undefined : this.context;
-      inContext(context, () => this.resume(onEnd, result));
-      // Counted out last, so that the provider never looks idle between two awaited listeners.
-      host.activity.count(kind, -1);
-    };
-    // A `Completion` can end in the middle of another delivery, which a promise cannot.
-    follow(work, isCompletion(work) ? (result) => host.whenFree(() => settled(result)) : settled);
+    const { engine } = this;
+    const kind = this.responders?.haveStarted ? 'other' : 'listener';
+    const ended = kind === 'listener' ? engine.hooks.onPending?.(listener, this.event) : undefined;
+    const isPromise = !isCompletion(work);
+    // Another event can end a `Completion`, in a context of its own, before this one's `dispatch` call has returned.
+    if (!isPromise) this.context ??= engine.captureContext?.();
+    follow(work, (result) => {
+      const resume = (): void => {
+        ended?.();
+        this.pending--;
+        onEnd(result);
+        if (this.caller.kind === 'in turn') this.goOnInTurn();
+        // Counted out last, so that the provider never looks idle between two awaited listeners.
+        engine.activity.count(kind, -1);
+      };
+      // A promise settles outside any delivery, and brings back the context of its notification.
+      if (isPromise) this.reenter(resume, 'now', this.context === EMPTY_CONTEXT ? CURRENT_CONTEXT : undefined);
+      else this.reenter(resume, 'when free');
+    });
     this.pending++;
-    host.activity.count(kind, 1);
+    engine.activity.count(kind, 1);
   }
 
   private isBlocked(): boolean {
-    return this.outcome !== undefined || (this.pending > 0 && this.options.inTurn === true);
+    return this.outcome !== undefined || (this.pending > 0 && this.caller.kind === 'in turn');
   }
 
-  private resume(onEnd: (result: Result) => void, result: Result): void {
-    this.pending--;
-    this.noteWait();
+  private awaitsTurn(): boolean {
+    return this.engine.notifier.takesTurns && this.remaining > 0;
+  }
+
+  private goOnInTurn(): void {
+    if (this.state === 'done') this.finish();
+    else if (!this.awaitsTurn()) this.proceed();
+  }
+
+  // Where its listeners run: in which cascade, frame and async context.
+
+  /** Its place in a cascade, which it starts if need be. */
+  requireNode(): CascadeNode {
+    if (!this.node) {
+      this.node = CascadeNode.root(this.event, this.engine.maxCascadeSize);
+      if (this.outcome) this.node.end();
+    }
+    return this.node;
+  }
+
+  /** Makes the place of an event that one of its listeners dispatches. */
+  createChildNode(event: BusEvent): CascadeNode {
+    const child = this.requireNode().child(event);
+    if (this.round === 'due') {
+      this.round = 'counted';
+      child.cascade.requireRounds().waits++;
+    }
+    child.watchForTurn(this.engine.lifetime);
+    return child;
+  }
+
+  /** Runs `work` as this delivery, so that what it dispatches joins the cascade. */
+  inFrame<Returned>(work: (delivery: Delivery) => Returned): Returned {
+    const { engine, event, target } = this;
+    const outer = callStack.current.top;
+    enter({ engine, event, target, outer, delivery: this, listeners: undefined, depth: 0, inSubscriber: false });
     try {
-      onEnd(result);
+      return work(this);
+    } finally {
+      callStack.current.top = outer;
+    }
+  }
+
+  /** The same for work whose throw aborts the event. */
+  inFrameOrAbort<Returned>(work: (delivery: Delivery) => Returned): Returned | undefined {
+    try {
+      return this.inFrame(work);
     } catch (abortion) {
       this.abort(abortion);
+      return undefined;
     }
-    if (!this.options.inTurn) return;
-    if (this.phase === 'done') this.complete();
-    else if (!(this.notifier.takesTurns && this.remaining > 0)) this.proceed();
+  }
+
+  /**
+   * The one way back in for work that has waited. It runs in `context`, by default that of the dispatch. `'when free'`
+   * holds it back while a listener of the provider is running, and it must then not throw.
+   */
+  reenter(work: () => unknown, when: 'now' | 'when free', context?: AsyncContext): unknown {
+    if (when === 'when free') return this.engine.whenFree(this.reenter.bind(this, work, 'now', context));
+    if (this.round === 'none') this.round = 'due';
+    try {
+      return inContext(context ?? this.context, work);
+    } finally {
+      this.engine.runDeferred();
+    }
   }
 
   // Responding, propagating, and done.
 
-  /** Calls `start`, which may throw an abortion, after the last listener. It returns `published`. */
+  /** Calls `start`, which may throw an abortion, after the last listener. It returns what answers have to wait for. */
   addResponder(start: () => void): Completion {
-    (this.responders ??= []).push(start);
-    return (this.published ??= new Completion());
+    (this.responders ??= new Responders()).starts.push(start);
+    return this.responders;
   }
 
   private respond(): void {
-    this.phase = 'responding';
-    if (this.responders !== undefined) for (const start of this.responders) start();
+    if (this.outcome === undefined) this.state = 'responding';
+    if (this.responders === undefined) return;
+    this.responders.haveStarted = true;
+    for (const start of this.responders.starts) start();
   }
 
   private propagate(outcome: Outcome): void {
     const goesOn = (this.outcome ?? outcome) === outcome && !this.isDiverted;
-    const router = goesOn ? (this.options.arrivedBy ?? this.host.links) : undefined;
     // Planned first: the links of a provider that has closed are gone as soon as anything else runs.
-    const propagation = router?.route(this);
+    const traversal = goesOn ? (this.caller.traversal ?? this.engine.links)?.plan(this) : undefined;
     this.end(outcome);
-    if (propagation !== undefined) return this.passOn(propagation);
-    this.published?.settle();
-    this.complete();
+    if (traversal !== undefined) return this.passOn(traversal);
+    this.responders?.settle();
+    this.finish();
   }
 
-  private passOn(propagation: Propagation): void {
-    this.phase = 'propagating';
-    if (this.published) propagation.visited.follow(() => this.published!.settle());
-    const others = propagation.run(this);
-    if (others) others.follow(() => this.complete());
-    else this.complete();
+  private passOn(traversal: Traversal): void {
+    this.state = 'propagating';
+    if (this.responders) traversal.visited.follow(() => this.responders!.settle());
+    const others = traversal.run(this);
+    if (others) others.follow(() => this.finish());
+    else this.finish();
   }
 
-  private complete(): void {
-    this.phase = 'done';
-    if (this.outcome === 'cancelled') this.answerCaller(CANCELLED);
-    else if (this.pending === 0 || !this.options.inTurn) this.answerCaller(OK);
+  private finish(): void {
+    const { caller } = this;
+    if (this.state === 'propagating') this.state = 'done';
+    if (caller.kind === 'plain') return;
+    if (this.outcome === 'cancelled') caller.settle(CANCELLED, this);
+    else if (this.pending === 0 || caller.kind !== 'in turn') caller.settle(OK, this);
   }
 
   // The ends.
 
-  /** Sets the outcome, unless there is one. It does not answer whoever waits. */
+  /** Sets the outcome, unless there is one. It does not tell the caller. */
   end(outcome: Outcome): void {
     if (this.outcome !== undefined) return;
     this.outcome = outcome;
-    this.claim?.withdraw();
+    this.state = wasDelivered(outcome) ? 'propagating' : 'stopped';
+    this.replayEntry?.withdraw();
     this.node?.end();
-    if (outcome === 'aborted' || outcome === 'cancelled') this.published?.cancel();
-    this.progress?.ended();
+    if (this.state === 'stopped') this.responders?.cancel();
+    this.tracker?.ended();
   }
 
   /** Keeps the event from the listeners not yet notified, and lets whoever waits go. */
   cancel(): void {
     this.end('cancelled');
-    this.answerCaller(CANCELLED);
+    if (this.caller.kind !== 'plain') this.caller.settle(CANCELLED, this);
   }
 
-  /** Cancels it for a provider that closes. What has begun still goes on to linked ones, unless its caller gives up. */
+  /** Cancels it for a provider that closes. An event that has begun still goes on to linked ones. */
   interrupt(): void {
-    const { inTurn, arrivedBy } = this.options;
-    if (this.phase === 'queued' || this.outcome || (inTurn && !arrivedBy)) return this.cancel();
+    if (this.state === 'queued' || this.outcome) return this.cancel();
     this.end('cancelled');
-    this.host.whenFree(() => inContext(this.context, () => this.propagate('cancelled')));
+    this.reenter(() => this.propagate('cancelled'), 'when free');
   }
 
-  /** Ends the delivery, and gives `error` to whoever waits, the caller or else the log. */
+  /** Ends the delivery, and gives `error` to the caller, or else to the log. */
   abort(error: unknown): void {
-    const { completion, awaited } = this.options;
     this.end('aborted');
-    if (completion && !completion.result) this.answerCaller(failed(error));
-    else if (this.caller === 'present' && !completion) this.caller = failed(error);
-    else if (!awaited || awaited.result)
-      log(`dispatch of ${nameOf(this.event.listenerClass)} was aborted, and no caller was there to catch it:`, error);
-  }
-
-  private answerCaller(result: Result): void {
-    const { completion } = this.options;
-    if (completion !== undefined && !completion.result) this.settleInContext(completion, result);
-  }
-
-  private settleInContext(completion: Completion, result: Result): void {
-    inContext(this.context, () => completion.settle(result));
+    if (this.caller.acceptAbortion(error, this)) return;
+    log(`dispatch of ${nameOf(this.event.listenerClass)} was aborted, and no caller was there to catch it:`, error);
   }
 }

@@ -1,44 +1,40 @@
 import { Subject, Subscription } from 'rxjs';
+import { callStack, frameOf } from '../calling/call-stack.js';
+import { EMPTY_CONTEXT, findCapture, within } from '../calling/context.js';
+import type { Hooks } from '../calling/hooks.js';
+import type { FailedEventInvocation, Interceptor } from '../calling/invocation.js';
 import type { CascadeNode, MaxSize } from '../cascades/cascade-node.js';
 import { type Excess, limitError } from '../cascades/dispatch-limit-error.js';
 import type { BusEvent } from '../events/bus-event.js';
 import type { ExceptionCallback, Target } from '../events/dispatcher.js';
-import type { ListenerClass } from '../events/listener-class.js';
 import { type Origin, originFor } from '../events/origin.js';
 import { callHandler } from '../events/payload-event.js';
+import { ReportHistory } from '../failures/report-history.js';
+import type { LinkNode } from '../linking/link-node.js';
+import { Replays } from '../replay/replays.js';
 import { AbstractListenerStore } from '../stores/abstract-listener-store.js';
 import { type ListReader, listReaderFor } from '../stores/list-reader.js';
 import type { ListenerSource } from '../stores/listener-store.js';
 import { CallbackList } from '../support/callback-list.js';
 import { checkFlag, checkFunction, checkOptions } from '../support/check.js';
-import { nameOf } from '../support/text.js';
+import { DEV } from '../support/dev.js';
+import { RELEASE } from '../support/shared.js';
+import { warnOfMisspeltOptions } from '../support/unknown-options.js';
 import { Activity } from './activity.js';
-import { type Frame, frameOf, running } from './call-stack.js';
-import { EMPTY_CONTEXT, findCapture, within } from './context.js';
+import { type Caller, PlainCaller, type WaitingCaller } from './caller.js';
 import { Delivery } from './delivery.js';
-import type { DeliveryOptions, Router } from './delivery-options.js';
-import type { Hooks } from './hooks.js';
-import type { Host } from './host.js';
-import type { FailedEventInvocation, Interceptor } from './invocation.js';
-import { composeInterceptors, type Interceptors, type ProviderOptions } from './options.js';
-import { Replays } from './replay.js';
+import type { Notifier } from './notifier.js';
+import { composeInterceptors, type Interceptors, PROVIDER_OPTIONS, type ProviderOptions } from './options.js';
 
 /** The options that an engine is made with. */
 export type EngineOptions = ProviderOptions<Interceptors> | undefined;
-
-/** The links of one provider. */
-export interface Links extends Router {
-  /** Whether any of them takes events of this class away. */
-  carries(listenerClass: ListenerClass): boolean;
-  /** Whether another engine can be reached over them. The two then count a cascade together. */
-  readonly reaches: (engine: object) => boolean;
-}
 
 /**
  * The inside of one provider. It is apart from the provider so that none of it is public, and no name in a user's
  * subclass can collide with it. A subclass of this decides when events are delivered.
  */
-export abstract class Engine implements Host {
+export abstract class Engine {
+  readonly release = RELEASE;
   readonly source: ListenerSource;
   readonly reader: ListReader;
   readonly origin: Origin;
@@ -49,15 +45,21 @@ export abstract class Engine implements Host {
   readonly failures = new Subject<FailedEventInvocation>();
   readonly replays = new Replays();
   readonly activity = new Activity(() => this.hasBacklog());
+  /** Captures the current async context, whatever `keepContext` says. */
+  readonly captureContext = findCapture();
+  /** These are called first on `close`. */
   readonly onClose = new CallbackList();
   /** What is added to it ends on `close`. */
   readonly lifetime = new Subscription();
+  /** Whether a nested dispatch is delivered inside the one that caused it. */
   abstract readonly nests: boolean;
   abstract readonly maxCascadeSize: MaxSize;
+  abstract readonly notifier: Notifier;
   /** Present while it is linked to another. */
-  links: Links | undefined;
+  links: LinkNode | undefined;
   // `setHooks` and `close` alone write these.
-  hooks: Hooks & { readonly tracer?: { dispatched(delivery: Delivery): void } | undefined } = {};
+  hooks: Hooks = {};
+  /** Whether nothing wraps a notification. */
   callsDirectly = false;
   closed = false;
   /** Whether it is open, calls directly, is neither traced nor diverted, and reads a built-in store. */
@@ -68,6 +70,7 @@ export abstract class Engine implements Host {
 
   constructor(source: ListenerSource, options: EngineOptions) {
     const { exceptionCallback, interceptor = [], keepContext, maxPending } = checkOptions(options);
+    if (DEV) warnOfMisspeltOptions(options, PROVIDER_OPTIONS);
     this.interceptor = composeInterceptors(interceptor);
     if (exceptionCallback !== undefined) checkFunction(exceptionCallback, 'exceptionCallback');
     const keeps = checkFlag(keepContext, 'keepContext') ?? true;
@@ -76,7 +79,7 @@ export abstract class Engine implements Host {
     this.origin = originFor(source);
     this.maxPending = maxPending;
     this.#callback = exceptionCallback;
-    this.setHooks({ capture: keeps ? findCapture() : EMPTY_CONTEXT && (() => EMPTY_CONTEXT!) });
+    this.setHooks({ capture: keeps ? this.captureContext : EMPTY_CONTEXT && (() => EMPTY_CONTEXT!) });
   }
 
   /** Whether accepted events have yet to be delivered. */
@@ -85,6 +88,7 @@ export abstract class Engine implements Host {
   /** Suppresses, refuses or accepts a dispatch. If it accepts, it sees to it that the delivery advances. */
   protected abstract admit(delivery: Delivery): 'accepted' | 'suppressed' | Excess;
 
+  /** The callback for events dispatched now. `undefined` stands for the default. */
   get callback(): ExceptionCallback | undefined {
     return this.#callback;
   }
@@ -95,7 +99,7 @@ export abstract class Engine implements Host {
   }
 
   /** Fills or empties the given slots, and leaves the others. */
-  setHooks(changes: Engine['hooks']): void {
+  setHooks(changes: Hooks): void {
     this.leaveFastPath();
     const { aroundListener, divert, tracer } = (this.hooks = { ...this.hooks, ...changes });
     this.callsDirectly = !this.interceptor && !aroundListener;
@@ -106,71 +110,70 @@ export abstract class Engine implements Host {
   /** Gives the delivery that is running on this engine, if any, its record, and returns that. */
   leaveFastPath(): Delivery | undefined {
     const frame = frameOf(this);
-    return frame && requireDelivery(frame);
+    return frame && Delivery.of(frame);
   }
 
   /** The same for the delivery, on any engine, that is calling a listener with `event` now. A retry has none. */
   requireDeliveryOf(event: BusEvent): Delivery | undefined {
-    const { top } = running;
-    return top?.event === event ? requireDelivery(top) : undefined;
+    const { top } = callStack.current;
+    return top?.event === event ? Delivery.of(top) : undefined;
   }
 
   /** Makes the place of an event in the cascade of the listener that is running here or on a linked provider. */
   createNestedNode(event: BusEvent): CascadeNode | undefined {
     const frame = frameOf(this, this.links?.reaches);
-    return frame && requireDelivery(frame).createChildNode(event);
+    return frame && Delivery.of(frame).createChildNode(event);
   }
 
-  /** The record of a dispatch whose place is known: an outside one by default. */
-  createDelivery(
+  /** The delivery of a dispatch that is made now. It joins the cascade of the event whose listener makes it. */
+  createDelivery(event: BusEvent, target: Target, caller: Caller): Delivery {
+    const { top } = callStack.current;
+    return new Delivery(this, event, target, caller, top?.event, top && this.createNestedNode(event));
+  }
+
+  /** The same for a dispatch whose cause is known. Without a `node`, it is an outside one. */
+  createCausedDelivery(
     event: BusEvent,
     target: Target,
+    caller: Caller,
     cause?: BusEvent,
     node?: CascadeNode,
-    options?: DeliveryOptions,
   ): Delivery {
-    return new Delivery(this, event, target, cause, node, options);
-  }
-
-  /** The record of a dispatch that is made now. It joins the cascade of the event whose listener makes it. */
-  prepare(event: BusEvent, target: Target, options?: DeliveryOptions): Delivery {
-    const { top } = running;
-    return this.createDelivery(event, target, top?.event, top && this.createNestedNode(event), options);
+    return new Delivery(this, event, target, caller, cause, node);
   }
 
   /** Makes the commonest dispatch: of a payload event, with no options. The caller sees to any `aroundDispatch`. */
   sendToHandlers(event: BusEvent): void {
-    if (!this.closed) this.submit(this.prepare(event, callHandler));
+    if (!this.closed) this.submit(this.createDelivery(event, callHandler, new PlainCaller()));
   }
 
   /** The same for an event that goes to a method. */
   sendToMethods(event: BusEvent, method: string): void {
-    if (!this.closed) this.submit(this.prepare(event, method));
+    if (!this.closed) this.submit(this.createDelivery(event, method, new PlainCaller()));
   }
 
-  /** Makes a prepared dispatch. It throws a refusal, and an abortion that comes before it returns. */
+  /** Makes the dispatch of a delivery. It throws a refusal, and an abortion that comes before it returns. */
   submit(delivery: Delivery): void {
     this.hooks.tracer?.dispatched(delivery);
-    const verdict = this.admit(delivery);
-    if (verdict === 'accepted') {
+    const admission = this.admit(delivery);
+    if (admission === 'accepted') {
       // Announced last: what the subscribers of `busy$` dispatch must not be arranged ahead of this event.
       this.activity.announce();
-      delivery.leaveCall();
-    } else if (verdict === 'suppressed') {
+      delivery.endCall();
+    } else if (admission === 'suppressed') {
       delivery.end('suppressed');
-      delivery.options.completion?.settle();
+      delivery.caller.completion?.settle();
     } else {
-      refuse(delivery, verdict);
+      refuse(delivery, admission);
     }
   }
 
-  /** Makes a prepared dispatch that has a `completion`. It throws nothing: all goes there. */
-  submitAwaited(delivery: Delivery): void {
-    const { completion, inTurn, tracker } = delivery.options;
-    tracker?.add(delivery);
+  /** The same for a `caller` that waits. It throws nothing: all goes to that. */
+  submitAwaited(delivery: Delivery, caller: WaitingCaller): void {
+    caller.tracker?.add(delivery, caller.completion);
     if (this.closed) return delivery.cancel();
-    const onClose = this.onClose.add(() => (inTurn || delivery.phase === 'queued') && delivery.interrupt());
-    completion!.follow(() => onClose.remove());
+    const onClose = this.onClose.add(() => caller.close(delivery));
+    caller.completion.follow(() => onClose.remove());
     try {
       within(this.hooks.aroundDispatch, () => this.submit(delivery));
     } catch (error) {
@@ -178,12 +181,13 @@ export abstract class Engine implements Host {
     }
   }
 
+  /** Runs `work`, which must not throw, as soon as none of this provider's listeners is running. That may be now. */
   whenFree(work: () => void): void {
     this.#deferred.push(work);
     if (!this.leaveFastPath()) this.runDeferred();
   }
 
-  /** It is a loop, so a long chain needs no stack. */
+  /** Runs what `whenFree` has held back, if it may run now. It is a loop, so a long chain needs no stack. */
   runDeferred(): void {
     if (this.#deferred.length === 0 || this.#runningDeferred || frameOf(this)) return;
     this.#runningDeferred = true;
@@ -209,18 +213,6 @@ export abstract class Engine implements Host {
   }
 }
 
-/** The record of a frame's delivery. A frame of the fast path gets one now, and so do those around it. */
-export function requireDelivery(frame: Frame): Delivery {
-  if (frame.delivery) return frame.delivery as Delivery;
-  const { engine, event, target, outer } = frame;
-  const node = outer && requireDelivery(outer).createChildNode(event);
-  const delivery = (engine as Engine).createDelivery(event, target, outer?.event, node);
-  delivery.phase = 'notifying';
-  delivery.listeners = frame.listeners!;
-  frame.delivery = delivery;
-  return delivery;
-}
-
 /**
  * Refuses a dispatch, and with it the rest of its cascade.
  *
@@ -228,10 +220,10 @@ export function requireDelivery(frame: Frame): Delivery {
  * of thousands for a cycle that branches. The callback of the event that it was notified of hears instead.
  */
 function refuse(delivery: Delivery, excess: Excess): void {
-  const { event, node, options } = delivery;
-  const error = node ? node.cascade.refuse(event, excess) : limitError(excess, nameOf(event.listenerClass));
-  const { top } = running;
+  const { event, node, caller } = delivery;
+  const error = node ? node.cascade.refuse(event, excess) : limitError(excess, event);
+  const { top } = callStack.current;
   delivery.end('refused');
-  if (options.completion || !top?.inSubscriber) throw error;
-  requireDelivery(top).requireNode().cascade.mustReport(error);
+  if (caller.completion || !top?.inSubscriber) throw error;
+  ReportHistory.of(Delivery.of(top).requireNode().cascade).unthrown.add(error);
 }

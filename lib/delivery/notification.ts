@@ -1,65 +1,71 @@
 // One listener's share of a delivery: the call, what it returns, and what it throws.
+import { callStack } from '../calling/call-stack.js';
+import { CURRENT_CONTEXT } from '../calling/context.js';
+import { call, intercept } from '../calling/invocation.js';
 import { isAbortion } from '../events/abortion-exception.js';
+import { report, reportRefusals } from '../failures/report.js';
+import { warnOfUnusedResult } from '../failures/unused-result.js';
 import { isObject, isThenable } from '../support/check.js';
-import { running } from './call-stack.js';
-import type { Dispatch } from './dispatch.js';
-import { report, reportRefusals } from './failure.js';
-import { call, intercept } from './invocation.js';
-import { warnOfUnusedResult } from './unused-result.js';
+import type { Delivery } from './delivery.js';
 
-/** Calls the listener at `index` of the snapshot, and throws what that throws. */
-export function notify(dispatch: Dispatch, index: number, listener: object): void {
-  if (dispatch.host.callsDirectly && dispatch.progress === undefined) {
-    const returned = call(listener, dispatch.event, dispatch.target);
-    if (isObject(returned) || dispatch.node !== undefined) review(dispatch, index, listener, returned);
+/** A listener's place in the snapshot. One that is not in it has none. */
+export type ListenerIndex = number | undefined;
+
+/** Calls a listener, and throws what that throws. */
+export function notify(delivery: Delivery, index: ListenerIndex, listener: object): void {
+  if (delivery.engine.callsDirectly && delivery.tracker === undefined) {
+    const returned = call(listener, delivery.event, delivery.target);
+    if (isObject(returned) || delivery.node !== undefined) review(delivery, index, listener, returned);
   } else {
-    review(dispatch, index, listener, callWrapped(dispatch, index, listener));
+    review(delivery, index, listener, callWrapped(delivery, index, listener));
   }
 }
 
-function callWrapped(dispatch: Dispatch, index: number, listener: object): unknown {
-  const { host, event, target, progress } = dispatch;
-  progress?.started(index);
-  return intercept(host, listener, event, target, (callListener) => {
-    progress?.calling(index);
-    if (running.top?.delivery === dispatch) return callListener();
+function callWrapped(delivery: Delivery, index: ListenerIndex, listener: object): unknown {
+  const { engine, event, target, tracker } = delivery;
+  tracker?.started(index);
+  return intercept(engine, listener, event, target, <Returned>(callListener: () => Returned) => {
+    tracker?.calling(index);
+    if (callStack.current.top?.delivery === delivery) return callListener();
     // The interceptor has waited. The listener still belongs to this delivery.
-    dispatch.noteWait();
-    try {
-      return dispatch.inFrame(callListener);
-    } finally {
-      host.runDeferred();
-    }
+    return delivery.reenter(() => delivery.inFrame(callListener), 'now', CURRENT_CONTEXT) as Returned;
   });
 }
 
 /** Deals with what a listener has left behind: work, a value that nobody will use, or a limit that it hit and hid. */
-export function review(dispatch: Dispatch, index: number, listener: object, returned: unknown): void {
+export function review(delivery: Delivery, index: ListenerIndex, listener: object, returned: unknown): void {
   const isPending = isObject(returned) && isThenable(returned);
-  if (isPending) finishLater(dispatch, index, listener, returned);
-  else warnOfUnusedResult(returned, listener, dispatch.event);
-  const cascade = dispatch.node?.cascade;
-  if (cascade?.owesReport) dispatch.progress?.failed(index, cascade.unreported()[0]);
-  reportRefusals(dispatch, listener);
-  if (!isPending) dispatch.progress?.finished(index);
+  if (isPending) finishLater(delivery, index, listener, returned);
+  else warnOfUnusedResult(returned, listener, delivery.event);
+  reportRefusals(delivery, listener, index);
+  if (!isPending) delivery.tracker?.finished(index);
 }
 
-function finishLater(dispatch: Dispatch, index: number, listener: object, work: PromiseLike<unknown>): void {
-  dispatch.waitFor(work, listener, ({ outcome, error, value }) => {
-    if (outcome === 'failed') return fail(dispatch, index, listener, error);
-    warnOfUnusedResult(value, listener, dispatch.event);
-    dispatch.progress?.finished(index);
+function finishLater(delivery: Delivery, index: ListenerIndex, listener: object, work: PromiseLike<unknown>): void {
+  delivery.waitFor(work, listener, ({ outcome, error, value }) => {
+    if (outcome === 'failed') return failLate(delivery, index, listener, error);
+    warnOfUnusedResult(value, listener, delivery.event);
+    delivery.tracker?.finished(index);
   });
 }
 
 /** Reports what a listener threw. It rethrows an abortion. */
-export function fail(dispatch: Dispatch, index: number, listener: object, thrown: unknown): void {
-  const error = dispatch.node ? dispatch.node.cascade.explain(thrown, dispatch.event) : thrown;
-  dispatch.progress?.failed(index, error);
+export function fail(delivery: Delivery, index: ListenerIndex, listener: object, thrown: unknown): void {
+  const error = delivery.node ? delivery.node.cascade.explain(thrown, delivery.event) : thrown;
+  delivery.tracker?.failed(index, error);
   try {
     if (isAbortion(error)) throw error;
-    report(dispatch, listener, error);
+    report(delivery, listener, error);
   } finally {
-    dispatch.progress?.finished(index);
+    delivery.tracker?.finished(index);
+  }
+}
+
+/** The same for work that fails after its listener has returned. It throws nothing. */
+export function failLate(delivery: Delivery, index: ListenerIndex, listener: object, thrown: unknown): void {
+  try {
+    fail(delivery, index, listener, thrown);
+  } catch (abortion) {
+    delivery.abort(abortion);
   }
 }

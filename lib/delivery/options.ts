@@ -1,7 +1,7 @@
+import type { Interceptor } from '../calling/invocation.js';
 import { MILLION } from '../cascades/dispatch-limit-error.js';
 import type { ExceptionCallback } from '../events/dispatcher.js';
 import { checkFunction, checkLimit, checkOptions } from '../support/check.js';
-import type { Interceptor } from './invocation.js';
 
 /** Bounds on runaway dispatching. Each is a whole number from 1 up, or `Infinity`. */
 export interface Limits {
@@ -25,6 +25,16 @@ export interface ProviderOptions<Wrapping extends Interceptors = Interceptor> ex
   /** Whether an event that is delivered later gets back the async context of its dispatch. Default: true. */
   readonly keepContext?: boolean | undefined;
 }
+
+/** The names of those settings. */
+export const PROVIDER_OPTIONS = [
+  'exceptionCallback',
+  'interceptor',
+  'keepContext',
+  'maxCascadeDepth',
+  'maxCascadeSize',
+  'maxPending',
+];
 
 /** One interceptor, or a list of them with the outermost first. */
 export type Interceptors = Interceptor | readonly Interceptor[];

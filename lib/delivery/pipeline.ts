@@ -1,8 +1,9 @@
 import { catchError, EMPTY, filter, Observable, type Subscriber, takeWhile } from 'rxjs';
-import { running } from './call-stack.js';
-import type { Cursor, Notifier } from './notifier.js';
+import { callStack } from '../calling/call-stack.js';
+import type { Delivery } from './delivery.js';
+import type { Notifier } from './notifier.js';
 
-const current = (): Cursor => running.top!.delivery as Cursor;
+const current = (): Delivery => callStack.current.top!.delivery!;
 
 /**
  * The delivery path of a scheduled provider:
@@ -21,23 +22,23 @@ export class Pipeline implements Notifier {
   readonly #listeners$ = new Observable<object>((input) => void (this.#input = input)).pipe(
     takeWhile(() => !current().event.handled),
     // A `filter` that passes nothing, where a `tap` would send each listener on through three more subscribers.
-    filter((listener) => {
+    filter(() => {
       this.#passed = true;
-      current().notify(listener);
+      current().callNext();
       return false;
     }),
     catchError((error) => {
-      current().fail(error);
+      current().failLast(error);
       return EMPTY;
     }),
   );
 
-  run(cursor: Cursor): void {
+  run(delivery: Delivery): void {
     try {
-      while (cursor.mayGoOn()) {
+      while (delivery.mayGoOn()) {
         if (this.#input === undefined || this.#input.closed) this.#subscribe();
         this.#passed = false;
-        this.#input!.next(cursor.next);
+        this.#input!.next(delivery.listeners[delivery.notified]!);
         if (this.#abortion !== undefined) throw this.#abortion;
         if (this.#passed) continue;
         // `takeWhile` has stopped the listener, and ended the subscription: the event is handled.

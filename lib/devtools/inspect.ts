@@ -2,6 +2,8 @@ import type { Subscription } from 'rxjs';
 import { engineOf } from '../delivery/engine-of.js';
 import type { Dispatcher } from '../index.js';
 import { checkFlag, checkLimit, checkOptions } from '../support/check.js';
+import { DEV } from '../support/dev.js';
+import { warnOfUnknownOptions } from '../support/unknown-options.js';
 import { ConsoleView } from './console-view.js';
 import { LeakDetector } from './leak-detector.js';
 import { NamesakeDetector } from './namesakes.js';
@@ -30,6 +32,7 @@ export interface InspectOptions {
 export function inspect(provider: Dispatcher, options?: InspectOptions): Subscription {
   const engine = engineOf(provider);
   const settings = checkOptions(options);
+  if (DEV) warnOfUnknownOptions(settings, ['console', 'redux', 'timeline', 'maxListeners']);
   const redux = checkFlag(settings.redux, 'redux');
   const timeline = checkFlag(settings.timeline, 'timeline');
   const toConsole = checkFlag(settings.console, 'console') ?? !(redux || timeline);

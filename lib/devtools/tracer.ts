@@ -40,7 +40,8 @@ class Tracer {
     this.notes.next({ kind: 'dispatched', span, parent: this.#parentOf(delivery) });
   }
 
-  #parentOf({ cause, options: { answerOf } }: Delivery): Parent | undefined {
+  #parentOf({ cause, caller }: Delivery): Parent | undefined {
+    const answerOf = caller.kind === 'answer' ? caller.job : undefined;
     const delivery = answerOf?.delivery ?? this.#engine.leaveFastPath();
     const span = delivery && delivery.event === cause ? this.#open.get(delivery) : undefined;
     return span && { span, by: answerOf ? span.indexOf(answerOf) : span.running };

@@ -29,7 +29,8 @@ export class BusEvent<Source = unknown, L extends object = object> {
     if (!store?.remove) {
       reject(
         `stopNotifying needs an event that was delivered from a store, and this ${nameOf(this.listenerClass)} event ` +
-          'was not, or is frozen. Use listeners().remove instead.',
+          'was not, or is frozen.',
+        'Use listeners().remove instead.',
       );
     }
     store.remove(this.listenerClass, listener);

@@ -43,12 +43,12 @@ export function eventGroup<Name extends string, Members extends Record<keyof Mem
 ): EventGroup<Name, Members> {
   checkString(name, 'the name of an event group');
   if (typeof members !== 'object' || members === null || Array.isArray(members)) {
-    rejectArgument(parameterFor('members', { name }), 'an object such as { added: payload() }', members);
+    rejectArgument(parameterFor('members', { name }), members, 'an object such as { added: payload() }');
   }
   const types = Object.entries<PayloadDescription<unknown> | undefined>(members).map(([member, description]) => {
     const type = { name: `${name}/${member}` };
     const options = description?.['~options'];
-    if (!options) rejectArgument(parameterFor('the member', type), 'what payload() returns', description);
+    if (!options) rejectArgument(parameterFor('the member', type), description, 'what payload() returns');
     return [member, eventType(type.name, options)] as const;
   });
   const group = Object.defineProperty(Object.fromEntries(types), Symbol.toStringTag, { value: 'EventGroup' });

@@ -1,4 +1,6 @@
 import { checkFlag, checkOptions, checkString, isFunction, parameterFor, rejectArgument } from '../support/check.js';
+import { DEV } from '../support/dev.js';
+import { warnOfUnknownOptions } from '../support/unknown-options.js';
 import type { BusEvent } from './bus-event.js';
 import { type ListenerClass, nextSlot } from './listener-class.js';
 import { type EventHandler, PayloadEvent } from './payload-event.js';
@@ -40,8 +42,9 @@ export interface PayloadDescription<T> {
 /** Checks the options of an event type, and returns them. */
 export function checkTypeOptions<T>(options: TypeOptions<T> | undefined, type?: { name: string }): TypeOptions<T> {
   const { replay, schema } = checkOptions(options, type);
+  if (DEV) warnOfUnknownOptions(options, ['replay', 'schema']);
   if (schema !== undefined && !isFunction(schema?.['~standard']?.validate)) {
-    rejectArgument(parameterFor('schema', type), 'a Standard Schema, such as one of Zod or Valibot', schema);
+    rejectArgument(parameterFor('schema', type), schema, 'a Standard Schema, such as one of Zod or Valibot');
   }
   return { replay: checkFlag(replay, 'replay', type), schema };
 }
@@ -64,6 +67,8 @@ export function eventType<T>(name: string, second?: TypeOptions<T> | PayloadDesc
   const { replay = false, schema } = checkTypeOptions(options, { name });
   // The computed key names the function. Redefining `name` instead would make V8 slow on all its properties.
   const named = { [name]: (payload: T, source?: unknown) => new PayloadEvent(type, name, payload, source) };
+  // Babel's transform of computed keys leaves it without a name, and so does Hermes.
+  if (named[name]!.name !== name) Object.defineProperty(named[name], 'name', { value: name });
   const type: EventType<T> = Object.assign(named[name]!, {
     '~listener': true as never,
     slot: nextSlot(),

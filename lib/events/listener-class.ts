@@ -50,7 +50,7 @@ export const isListenerClass = (value: unknown): value is ListenerClass =>
 /** Requires a listener class, and returns it. */
 export function checkListenerClass<Class>(value: Class, parameter = 'listenerClass'): Class {
   if (isListenerClass(value)) return value;
-  rejectArgument(parameter, 'what listenerClass(name) or eventType(name) returns', value);
+  rejectArgument(parameter, value, 'what listenerClass(name) or eventType(name) returns');
 }
 
 /**

@@ -1,4 +1,5 @@
 import { isFunction, rejectArgument } from '../support/check.js';
+import { type Advice, DEV } from '../support/dev.js';
 import { nameOf, printable } from '../support/text.js';
 import type { BusEvent } from './bus-event.js';
 import type { EventType } from './event-type.js';
@@ -45,15 +46,17 @@ export const isSelection = (value: unknown): boolean => isEventType(value) || is
 export function typesOf(
   selection: unknown,
   parameter: string,
-  adviceForClass: (name: string) => string,
+  adviceForClass: (name: string) => Advice,
 ): EventType<unknown>[] {
   const types = (Array.isArray(selection) ? (selection as unknown[]) : [selection]).flatMap((part) => {
     if (isEventType(part)) return [part];
     if (isGroup(part)) return Object.values(part as Record<string, EventType<unknown>>);
-    const advice = isListenerClass(part)
-      ? adviceForClass(nameOf(part))
-      : `Declare one with eventType('${typeof part === 'string' ? printable(part) : 'name'}'), and pass that.`;
-    return rejectArgument(parameter, 'an event type, a group or a list of them', part, advice);
+    const advice =
+      DEV &&
+      (isListenerClass(part)
+        ? adviceForClass(nameOf(part))
+        : `Declare one with eventType('${typeof part === 'string' ? printable(part) : 'name'}'), and pass that.`);
+    return rejectArgument(parameter, part, 'an event type, a group or a list of them', advice);
   });
   return [...new Set(types)];
 }

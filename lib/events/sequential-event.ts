@@ -65,7 +65,7 @@ export class SequentialEvent<Source = unknown, L extends object = object> extend
     suppressed.push({
       event,
       redispatch(provider) {
-        if (!isFunction(provider?.dispatch)) rejectArgument('provider', 'the event provider to dispatch on', provider);
+        if (!isFunction(provider?.dispatch)) rejectArgument('provider', provider, 'the event provider to dispatch on');
         if (spent) return;
         spent = true;
         provider.dispatch(event, target as Exclude<Target, string>, { exceptionCallback });

@@ -1,13 +1,14 @@
 import { engineOf } from '../delivery/engine-of.js';
-import type { Kept } from '../delivery/replay.js';
 import type { Dispatcher } from '../events/dispatcher.js';
 import type { ListenerClass } from '../events/listener-class.js';
 import { type EventSelection, typesOf } from '../events/selection.js';
+import { ReplayEntry } from '../replay/replay-entry.js';
+import { DEV } from '../support/dev.js';
 import type { LinkNode } from './link-node.js';
 import type { Route } from './route.js';
 
-const toChildren = (links: object | undefined, type: ListenerClass): Route[] =>
-  (links as LinkNode | undefined)?.routesFor(type).filter(({ direction }) => direction === 'inherit') ?? [];
+const toChildren = (links: LinkNode | undefined, type: ListenerClass): Route[] =>
+  links?.routes.get(type).filter(({ direction }) => direction === 'inherit') ?? [];
 
 /** `first`, and the routes beyond it by which `type` is inherited further. */
 function downFrom(first: Route, type: ListenerClass): Route[] {
@@ -17,14 +18,16 @@ function downFrom(first: Route, type: ListenerClass): Route[] {
 }
 
 /** Gives a replay event from before a link to all who would have inherited it, unless they have a newer one. */
-export function handDown({ event, order }: Kept, first: Route): void {
+export function handDown({ event, order }: ReplayEntry, first: Route): void {
   const type = event.listenerClass;
   if (event.handled || !first.carries(type)) return;
   for (const route of downFrom(first, type)) {
     const { replays } = route.to;
-    if ((replays.latest(type)?.order ?? 0) < order && route.admitReplay(event, order))
-      replays.claim(event, order).confirm();
-    else route.carried.add(event);
+    route.carried.add(event);
+    if ((replays.latest(type)?.order ?? 0) >= order || !route.advanceTo(type, order)) continue;
+    const entry = new ReplayEntry(event, order);
+    replays.add(entry);
+    entry.confirm();
   }
 }
 
@@ -37,13 +40,13 @@ export function handDown({ event, order }: Kept, first: Route): void {
  */
 export function forgetReplay(provider: Dispatcher, selection?: EventSelection): void {
   const { replays, links } = engineOf(provider);
-  const advice = (name: string) => `Only event types replay, so there is nothing to forget of ${name}.`;
+  const advice = (name: string) => DEV && `Only event types replay, so there is nothing to forget of ${name}.`;
   for (const type of selection === undefined ? replays.types() : typesOf(selection, 'selection', advice)) {
     replays.forget(type);
     for (const first of toChildren(links, type)) {
       for (const { to } of downFrom(first, type)) {
-        const kept = to.replays.latest(type);
-        if (kept && first.carried.has(kept.event)) to.replays.forget(type);
+        const entry = to.replays.latest(type);
+        if (entry && first.carried.has(entry.event)) to.replays.forget(type);
       }
     }
   }

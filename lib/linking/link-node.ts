@@ -1,35 +1,23 @@
 import type { Delivery } from '../delivery/delivery.js';
-import type { Propagation } from '../delivery/delivery-options.js';
-import type { Engine, Links } from '../delivery/engine.js';
-import type { ListenerClass } from '../events/listener-class.js';
-import type { Route } from './route.js';
+import type { Engine } from '../delivery/engine.js';
 import { RouteTable } from './route-table.js';
 import { Traversal } from './traversal.js';
 
-/** The links of `engine`, if it has any. */
-export const nodeOf = (engine: object): LinkNode | undefined => (engine as Engine).links as LinkNode | undefined;
-
 /** A provider that has links. No link closes a loop, so the nodes that it can reach form a tree. */
-export class LinkNode implements Links {
+export class LinkNode {
   readonly routes = new RouteTable();
   /** Of a provider that is closing, `routes` outlasts these. */
   readonly neighbours = new Set<LinkNode>();
   /** The same object for all nodes of one tree. */
   tree: object = {};
 
-  readonly reaches = (engine: object): boolean => nodeOf(engine)?.tree === this.tree;
+  /** Whether another engine can be reached over links. The two then count a cascade together. */
+  readonly reaches = (engine: Engine): boolean => engine.links?.tree === this.tree;
 
-  carries(listenerClass: ListenerClass): boolean {
-    return this.routes.has(listenerClass);
-  }
-
-  routesFor(listenerClass: ListenerClass): Route[] {
-    return this.routes.get(listenerClass);
-  }
-
-  route(delivery: Delivery): Propagation | undefined {
+  /** Plans where a delivery's event goes next, if anywhere. */
+  plan(delivery: Delivery): Traversal | undefined {
     const { listenerClass, handled } = delivery.event;
-    return !handled && this.carries(listenerClass) ? new Traversal(delivery).route(delivery) : undefined;
+    return !handled && this.routes.has(listenerClass) ? new Traversal(delivery).plan(delivery) : undefined;
   }
 }
 

@@ -3,8 +3,10 @@ import { engineOf } from '../delivery/engine-of.js';
 import type { Dispatcher } from '../events/dispatcher.js';
 import { type EventSelection, typesOf } from '../events/selection.js';
 import { checkOptions, reject } from '../support/check.js';
+import { DEV } from '../support/dev.js';
+import { warnOfUnknownOptions } from '../support/unknown-options.js';
 import { handDown } from './inherited-replay.js';
-import { join, LinkNode, nodeOf, split } from './link-node.js';
+import { join, LinkNode, split } from './link-node.js';
 import { Route } from './route.js';
 
 /** Which events cross a link: `true` for all, listener classes included, or a selection. */
@@ -26,13 +28,14 @@ export function link(child: Dispatcher, parent: Dispatcher, options: LinkOptions
   const childEngine = engineOf(child, 'child');
   const parentEngine = engineOf(parent, 'parent');
   const { inherit, bubble } = checkOptions(options);
+  if (DEV) warnOfUnknownOptions(options, ['inherit', 'bubble']);
   if (inherit === undefined && bubble === undefined) {
-    reject('this link would carry nothing. Give it the option inherit or bubble, each true or a selection.');
+    reject('this link would carry nothing.', 'Give it the option inherit or bubble, each true or a selection.');
   }
   const down = new Route(parentEngine, childEngine, 'inherit', typesFor(inherit, 'inherit'));
   const up = new Route(childEngine, parentEngine, 'bubble', typesFor(bubble, 'bubble'));
   if (childEngine === parentEngine || childEngine.links?.reaches(parentEngine)) {
-    reject('this link would close a loop, as the providers are one or already connected. End the other link first.');
+    reject('this link would close a loop, as the providers are one or already connected.', 'End the other link first.');
   }
   if (childEngine.closed || parentEngine.closed) return Subscription.EMPTY;
 
@@ -41,7 +44,7 @@ export function link(child: Dispatcher, parent: Dispatcher, options: LinkOptions
   const above = open(down);
   const below = open(up);
   join(above, below);
-  for (const kept of parentEngine.replays.delivered()) handDown(kept, down);
+  for (const entry of parentEngine.replays.delivered()) handDown(entry, down);
 
   const subscription = new Subscription(() => {
     split(above, below);
@@ -59,18 +62,17 @@ export function link(child: Dispatcher, parent: Dispatcher, options: LinkOptions
 function typesFor(option: LinkOptions['inherit'], name: string): Route['types'] {
   if (option === true) return 'all';
   if (option === undefined || option === false) return new Set();
-  return new Set(typesOf(option, name, (listenerClass) => `To carry ${listenerClass}, use ${name}: true.`));
+  return new Set(typesOf(option, name, (listenerClass) => DEV && `To carry ${listenerClass}, use ${name}: true.`));
 }
 
 function open(route: Route): LinkNode {
-  route.from.links ??= new LinkNode();
-  const node = nodeOf(route.from)!;
+  const node = (route.from.links ??= new LinkNode());
   node.routes.add(route);
   return node;
 }
 
 function shut(route: Route): void {
-  const node = nodeOf(route.from);
+  const node = route.from.links;
   node?.routes.delete(route);
   if (node?.routes.isEmpty && node.neighbours.size === 0) route.from.links = undefined;
 }

@@ -1,12 +1,11 @@
-import { Completion, type Result } from '../delivery/completion.js';
-import { within } from '../delivery/context.js';
+import { within } from '../calling/context.js';
+import type { WaitingCaller } from '../delivery/caller.js';
 import type { Delivery } from '../delivery/delivery.js';
-import type { Propagation, Router } from '../delivery/delivery-options.js';
 import type { Engine } from '../delivery/engine.js';
-import { report } from '../delivery/failure.js';
 import { isAbortion } from '../events/abortion-exception.js';
-import type { ListenerClass } from '../events/listener-class.js';
 import { LINK } from '../events/listener-info.js';
+import { report } from '../failures/report.js';
+import { Completion, type Result } from '../support/completion.js';
 import type { Route } from './route.js';
 
 /** A link that an event is to cross, after `from` has delivered it. */
@@ -15,22 +14,24 @@ interface Hop {
   readonly from: Delivery;
 }
 
-type Routed = { routesFor(listenerClass: ListenerClass): Route[] } | undefined;
-
 /**
  * The way of one dispatch through a tree of providers, depth first. It is a loop and not a recursion, so the depth
  * of the tree costs no stack. A dispatch that is awaited in turn visits one provider at a time.
  */
-export class Traversal implements Propagation, Router {
-  /** A scheduled provider takes the event further in a run of its own, which has a new one. */
+export class Traversal {
+  /**
+   * Ends when no provider is left that an answer could reach before the event does. A scheduled provider takes the
+   * event further in a run of its own, which has a new one.
+   */
   visited = new Completion();
   readonly #origin: Delivery;
   /** The providers that have had this dispatch, or are about to. */
-  readonly #reached: Set<object>;
+  readonly #reached: Set<Engine>;
+  readonly #isInTurn: boolean;
   /** The last is the next. */
   #hops: Hop[] = [];
-  /** For a replay type, the route by which each delivery came. */
-  #arrivals: Map<Delivery, Route> | undefined;
+  /** For a replay type, the hop by which each delivery came. */
+  #arrivals: Map<Delivery, Hop> | undefined;
   /** If the origin has a `completion`: the deliveries whose own has not ended, and the end of them all. */
   readonly #open = new Set<Delivery>();
   readonly #end: Completion | undefined;
@@ -38,19 +39,28 @@ export class Traversal implements Propagation, Router {
   #isRunning = false;
 
   constructor(origin: Delivery) {
-    const { completion, inTurn } = origin.options;
+    const { engine, caller } = origin;
     this.#origin = origin;
-    this.#reached = new Set([origin.host]);
-    this.#end = completion && new Completion();
-    completion?.follow(({ outcome }) => outcome === 'cancelled' && this.#giveUp());
-    if (!inTurn) return;
-    origin.host.activity.count('other', 1);
-    completion!.follow(() => origin.host.activity.count('other', -1));
+    this.#isInTurn = caller.kind === 'in turn';
+    this.#reached = new Set([engine]);
+    this.#end = caller.completion && new Completion();
+    if (this.#isInTurn) engine.activity.count('other', 1);
+    caller.completion?.follow(({ outcome }) => {
+      if (outcome === 'cancelled') this.#giveUp();
+      if (this.#isInTurn) engine.activity.count('other', -1);
+    });
   }
 
-  route(delivery: Delivery): this {
-    const { event, host } = delivery;
-    const routes = event.handled ? [] : ((host.links as Routed)?.routesFor(event.listenerClass) ?? []);
+  /** Whether a newer replay event has crossed the other way while this one waited. It then reaches nobody here. */
+  isOutdated(delivery: Delivery): boolean {
+    const hop = this.#arrivals?.get(delivery);
+    return hop?.route.isOvertaken(delivery.event.listenerClass, hop.from.replayEntry!.order) === true;
+  }
+
+  /** Plans where the event goes after `delivery`. */
+  plan(delivery: Delivery): this {
+    const { event, engine } = delivery;
+    const routes = event.handled ? [] : (engine.links?.routes.get(event.listenerClass) ?? []);
     for (const route of routes.reverse()) {
       if (this.#reached.has(route.to)) continue;
       this.#reached.add(route.to);
@@ -62,19 +72,20 @@ export class Traversal implements Propagation, Router {
     return this;
   }
 
+  /** Takes the event further. For the delivery that the dispatch began with, it returns the end of all the others. */
   run(from: Delivery): Completion | undefined {
     if (!this.#isRunning) this.#visitAll(from);
     return from === this.#origin ? this.#end : undefined;
   }
 
-  /** What goes wrong for a dispatch that nobody awaits is the business of `caller`. */
-  #visitAll(caller: Delivery): void {
+  /** What goes wrong for a dispatch that nobody awaits is the business of `sender`. */
+  #visitAll(sender: Delivery): void {
     this.#isRunning = true;
     try {
-      while (!this.#visiting && this.#hops.length > 0) this.#visit(this.#hops.pop()!, caller);
+      while (!this.#visiting && this.#hops.length > 0) this.#visit(this.#hops.pop()!, sender);
     } catch (abortion) {
       this.#hops = [];
-      caller.abort(abortion);
+      sender.abort(abortion);
     }
     this.#isRunning = false;
     if (this.#visiting) return;
@@ -82,50 +93,39 @@ export class Traversal implements Propagation, Router {
     this.#endIfDone();
   }
 
-  #visit({ route, from }: Hop, caller: Delivery): void {
-    const { event } = from;
+  #visit(hop: Hop, sender: Delivery): void {
+    const { event, target, cause } = this.#origin;
+    const { route, from } = hop;
     const engine = route.to;
-    if (engine.closed || event.handled || (from.claim && !route.admitReplay(event, from.claim.order))) return;
-    const delivery = this.#createDelivery(engine);
-    if (from.claim) (this.#arrivals ??= new Map()).set(delivery, route);
-    if (this.#end) return this.#submitAwaited(engine, delivery, caller);
+    if (engine.closed || event.handled || (from.replayEntry && !route.admitReplay(from.replayEntry))) return;
+    const caller = this.#origin.caller.across(this);
+    const node = this.#origin.requireNode().twin(event).enter(engine.maxCascadeSize);
+    const delivery = engine.createCausedDelivery(event, target, caller, cause, node);
+    if (from.replayEntry) (this.#arrivals ??= new Map()).set(delivery, hop);
+    if (caller.kind !== 'plain') return this.#submitAwaited(delivery, caller, sender);
     try {
       within(engine.hooks.aroundDispatch, () => engine.submit(delivery));
     } catch (error) {
       if (isAbortion(error)) throw error;
-      report(caller, LINK, error);
+      report(sender, LINK, error);
     }
   }
 
-  #createDelivery(engine: Engine): Delivery {
-    const origin = this.#origin;
-    const { event, target, cause } = origin;
-    const options = {
-      ...origin.options,
-      completion: this.#end && new Completion(),
-      arrivedBy: this,
-      answerOf: undefined,
-    };
-    const node = origin.requireNode().twin(event).enter(engine.maxCascadeSize);
-    return engine.createDelivery(event, target, cause, node, options);
-  }
-
-  #submitAwaited(engine: Engine, delivery: Delivery, caller: Delivery): void {
-    const { completion, inTurn } = delivery.options;
+  #submitAwaited(delivery: Delivery, caller: WaitingCaller, sender: Delivery): void {
     this.#open.add(delivery);
-    if (inTurn) this.#visiting = delivery;
-    completion!.follow((result) => this.#left(delivery, result));
-    engine.submitAwaited(delivery);
-    if (!inTurn && delivery.outcome === 'refused') report(caller, LINK, completion!.result!.error);
+    if (this.#isInTurn) this.#visiting = delivery;
+    caller.completion.follow((result) => this.#left(delivery, result));
+    delivery.engine.submitAwaited(delivery, caller);
+    if (!this.#isInTurn && delivery.outcome === 'refused') report(sender, LINK, caller.completion.result!.error);
   }
 
   #left(delivery: Delivery, { outcome, error }: Result): void {
-    const { inTurn, tracker } = delivery.options;
+    const inTurn = this.#isInTurn;
     this.#open.delete(delivery);
     if (outcome === 'failed' && (inTurn || delivery.outcome !== 'refused')) {
       if (inTurn || this.#isRunning) this.#hops = [];
       // A settled dispatch reads the abortion from its tracker, and goes on waiting for the other providers.
-      if (inTurn || !tracker) this.#origin.abort(error);
+      if (inTurn || !delivery.caller.tracker) this.#origin.abort(error);
     }
     if (delivery !== this.#visiting) return this.#endIfDone();
     this.#visiting = undefined;
@@ -135,7 +135,7 @@ export class Traversal implements Propagation, Router {
   /** The caller has withdrawn the dispatch. If its provider has only closed, the others finish what they have. */
   #giveUp(): void {
     const origin = this.#origin;
-    const { closed } = origin.host;
+    const { closed } = origin.engine;
     this.#hops = this.#hops.filter(({ from }) => closed && from !== origin);
     if (!closed) for (const delivery of this.#open) delivery.cancel();
   }
@@ -146,10 +146,10 @@ export class Traversal implements Propagation, Router {
 
   /** `forgetReplay` may have come while the event was on its way to a child. */
   #forgetIfParentHas(delivery: Delivery): void {
-    const { event, host } = delivery;
-    const route = this.#arrivals?.get(delivery);
+    const { event, engine } = delivery;
+    const route = this.#arrivals?.get(delivery)?.route;
     const type = event.listenerClass;
     if (route?.direction !== 'inherit' || route.from.closed || route.from.replays.latest(type)) return;
-    if (host.replays.latest(type)?.event === event) host.replays.forget(type);
+    if (engine.replays.latest(type)?.event === event) engine.replays.forget(type);
   }
 }

@@ -1,11 +1,13 @@
 import { noop, Observable } from 'rxjs';
+import { emit } from '../calling/call-stack.js';
 import type { Engine } from '../delivery/engine.js';
-import { emit } from '../delivery/call-stack.js';
 import type { BusEvent } from '../events/bus-event.js';
 import { isListenerClass, type ListenerClass } from '../events/listener-class.js';
-import { isSelection } from '../events/selection.js';
 import { withInfo } from '../events/listener-info.js';
+import { isSelection } from '../events/selection.js';
 import { checkOptions, parameterFor, rejectArgument } from '../support/check.js';
+import { DEV } from '../support/dev.js';
+import { warnOfMisspeltOptions } from '../support/unknown-options.js';
 import type { ListenOptions } from './listen-options.js';
 import { typesToHear } from './on.js';
 import { Once } from './once.js';
@@ -28,7 +30,7 @@ export function observe(engine: Engine, subject: unknown, second: unknown, third
     return listenWith(engine, types, second, (handler) => handler);
   }
   if (typeof second !== 'string') {
-    rejectArgument(parameterFor('method', subject), 'the name of the method to observe', second);
+    rejectArgument(parameterFor('method', subject), second, 'the name of the method to observe');
   }
   checkStore(engine, subject);
   return listenWith(engine, [subject], third, (handler, once) =>
@@ -46,6 +48,7 @@ function listenWith(
   listenerFor: (handler: Handler, once: Once | undefined) => object,
 ): Observable<BusEvent> {
   const settings = checkOptions(options as ListenOptions | undefined, types[0]);
+  if (DEV) warnOfMisspeltOptions(settings, ['once', 'signal', 'priority'], types[0]);
   return new Observable((subscriber) => {
     const once = settings.once ? new Once() : undefined;
     const tell = withInfo<Handler>((event) => emit(subscriber, event), { name: NAME });

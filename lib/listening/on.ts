@@ -2,10 +2,12 @@ import type { Engine } from '../delivery/engine.js';
 import type { BusEvent } from '../events/bus-event.js';
 import type { ListenerClass } from '../events/listener-class.js';
 import { typesOf } from '../events/selection.js';
+import { Effect } from '../jobs/effect.js';
+import { readEffectSettings, WORK_OPTIONS } from '../jobs/effect-settings.js';
 import type { ListenerSubscription } from '../stores/listener-store.js';
 import { checkFunction, checkOptions, reject } from '../support/check.js';
-import { Effect } from './effect.js';
-import { readEffectSettings } from './effect-settings.js';
+import { DEV } from '../support/dev.js';
+import { warnOfMisspeltOptions } from '../support/unknown-options.js';
 import type { EffectHandler, EffectOptions } from './listen-options.js';
 import { Once } from './once.js';
 import { checkStore, type Handler, register } from './register.js';
@@ -15,9 +17,10 @@ export function typesToHear(engine: Engine, selection: unknown, parameter: strin
   const types = typesOf(
     selection,
     parameter,
-    (name) => `Use listeners().add(${name}, listener), or observe(${name}, 'method').`,
+    (name) => DEV && `Use listeners().add(${name}, listener), or observe(${name}, 'method').`,
   );
-  if (!types[0]) reject(`${parameter} is an empty selection, so nothing would be heard. Name at least one event type.`);
+  if (!types[0])
+    reject(`${parameter} is an empty selection, so nothing would be heard.`, 'Name at least one event type.');
   checkStore(engine, types[0]);
   return types;
 }
@@ -33,6 +36,7 @@ export function on(
   const [first] = types as [ListenerClass];
   checkFunction(handler, 'the handler', first);
   const settings = checkOptions(options, first);
+  if (DEV) warnOfMisspeltOptions(options, [...WORK_OPTIONS, 'priority'], first);
   const once = settings.once ? new Once() : undefined;
   const doesWork = settings.concurrency !== undefined || settings.key !== undefined || settings.background;
   const effect = doesWork ? new Effect(engine, handler, readEffectSettings(settings, first), once) : undefined;

@@ -1,8 +1,8 @@
-import { within } from '../delivery/context.js';
+import { within } from '../calling/context.js';
+import { Delivery } from '../delivery/delivery.js';
 import type { Engine } from '../delivery/engine.js';
 import type { BusEvent } from '../events/bus-event.js';
 import type { ListenerClass } from '../events/listener-class.js';
-import { callHandler } from '../events/payload-event.js';
 import { addAll, Handle } from '../stores/handle.js';
 import type { ListenerStore, ListenerSubscription, RegistrationOptions } from '../stores/listener-store.js';
 import { isFunction, reject } from '../support/check.js';
@@ -18,7 +18,8 @@ export type Parts = ReadonlyMap<ListenerClass, ListenerSubscription>;
 export function checkStore({ source }: Engine, type: ListenerClass): void {
   if (isFunction((source as ListenerStore).add)) return;
   reject(
-    `cannot listen to ${nameOf(type)}: this provider's source is no store, as it has no add. Register with the source.`,
+    `cannot listen to ${nameOf(type)}: this provider's source is no store, as it has no add.`,
+    'Register with the source.',
   );
 }
 
@@ -43,12 +44,12 @@ export function register(
   });
   onAdded(handle, parts);
 
-  for (const kept of replays) {
-    const { event } = kept;
+  for (const entry of replays) {
+    const { event } = entry;
     // If the event to replay has changed meanwhile, the listener has already had the newer one.
-    if (parts.get(event.listenerClass)!.closed || kept !== engine.replays.latest(event.listenerClass)) continue;
+    if (parts.get(event.listenerClass)!.closed || entry !== engine.replays.latest(event.listenerClass)) continue;
     const called = options.proxyFor?.(listener) ?? listener;
-    within(engine.hooks.aroundDispatch, () => engine.prepare(event, callHandler).replayTo(called));
+    within(engine.hooks.aroundDispatch, () => Delivery.replay(engine, event, called));
   }
   return handle;
 }

@@ -7,9 +7,9 @@ import { denialIn, messageOf } from './errors.js';
 /** Requires a connection of the NATS client that is not closed. */
 export function checkConnection(connection: NatsConnection): void {
   if (!isFunction(connection?.publish) || !isFunction(connection.status)) {
-    rejectArgument('connection', 'a NATS connection', connection, 'Pass what `await connect()` gives.');
+    rejectArgument('connection', connection, 'a NATS connection', 'Pass what `await connect()` gives.');
   }
-  if (connection.isClosed()) reject('the NATS connection is closed. Make a new one.');
+  if (connection.isClosed()) reject('the NATS connection is closed.', 'Make a new one.');
 }
 
 /** Follows the state of a connection for one bridge, and ends the bridge when the connection closes for good. */

@@ -1,4 +1,5 @@
 import { checkOptions, rejectArgument } from '../support/check.js';
+import { DEV } from '../support/dev.js';
 import { warn } from '../support/log.js';
 import { printable } from '../support/text.js';
 import { checkCodec, type Codec } from './format/cloud-event.js';
@@ -33,7 +34,7 @@ export const TRANSPORT_OPTIONS = 'create start receiveOwn maxAttempts backoff ma
 export function checkKnownOptions<Options extends object>(options: Options, owner: string, known: string[]): Options {
   const checked = checkOptions(options);
   for (const name of Object.keys(checked).filter((each) => !known.includes(each))) {
-    warn(`${owner} has no option ${printable(name)}, and ignores it. Its options are ${known.join(', ')}.`);
+    warn(`${owner} has no option ${printable(name)}, and ignores it.`, DEV && `Its options are ${known.join(', ')}.`);
   }
   return checked;
 }
@@ -41,7 +42,7 @@ export function checkKnownOptions<Options extends object>(options: Options, owne
 /** Checks where a stream is. */
 export function readStreamOptions({ stream, prefix = stream, domain, codec }: StreamOptions): StreamSettings {
   if (domain !== undefined && !(typeof domain === 'string' && /^[^\s.*>]+$/.test(domain))) {
-    rejectArgument('domain', "the name of a JetStream domain, such as 'hub'", domain);
+    rejectArgument('domain', domain, "the name of a JetStream domain, such as 'hub'");
   }
   return { stream: checkStream(stream), prefix: checkPrefix(prefix), domain, codec: checkCodec(codec) };
 }

@@ -1,35 +1,34 @@
 import { concatMap, defer, EMPTY, map, Observable, of } from 'rxjs';
-import { Completion } from '../delivery/completion.js';
-import { within } from '../delivery/context.js';
-import type { Delivery } from '../delivery/delivery.js';
+import { currentJob } from '../calling/call-stack.js';
+import { within } from '../calling/context.js';
+import { InTurnCaller } from '../delivery/caller.js';
 import type { Engine } from '../delivery/engine.js';
 import type { BusEvent } from '../events/bus-event.js';
-import type { DefaultDispatchable, DispatchOptions, Target } from '../events/dispatcher.js';
-import { startingJob } from '../listening/job.js';
+import type { DefaultDispatchable, DispatchOptions } from '../events/dispatcher.js';
+import { withAdvice } from '../support/dev.js';
 import { nameOf } from '../support/text.js';
 import { type DispatchArguments, readDispatch } from './dispatch-arguments.js';
 
-/** The record of a dispatch in which each listener waits for the one before. */
-function prepareInTurn(engine: Engine, event: BusEvent, target: Target, options: DispatchOptions): Delivery {
-  const { exceptionCallback } = options;
-  const completion = new Completion();
-  const awaitedBy = startingJob();
-  return engine.prepare(event, target, { exceptionCallback, completion, inTurn: true, awaited: completion, awaitedBy });
+function createCaller({ exceptionCallback }: DispatchOptions): InTurnCaller {
+  const caller = new InTurnCaller(exceptionCallback);
+  caller.awaited = { end: caller.completion, job: currentJob() };
+  return caller;
 }
 
 /** Makes a dispatch for each subscriber, who gets the event when the listeners are done. */
 export function dispatchObserved(engine: Engine, { event, target, options }: DispatchArguments): Observable<BusEvent> {
   if (!target) return defer(() => (engine.closed ? EMPTY : dispatchChosen(engine, event, options)));
   return new Observable((subscriber) => {
-    const delivery = prepareInTurn(engine, event, target, options);
+    const caller = createCaller(options);
+    const delivery = engine.createDelivery(event, target, caller);
     // Added first: a listener may unsubscribe before `submitAwaited` returns.
     subscriber.add(() => delivery.cancel());
-    delivery.options.completion!.follow(({ outcome, error }) => {
+    caller.completion.follow(({ outcome, error }) => {
       if (outcome === 'failed') return subscriber.error(error);
       if (outcome === 'ok') subscriber.next(event);
       subscriber.complete();
     });
-    engine.submitAwaited(delivery);
+    engine.submitAwaited(delivery, caller);
   });
 }
 
@@ -48,7 +47,10 @@ function dispatchChosen(engine: Engine, event: BusEvent, options: DispatchOption
 
 const closedError = ({ listenerClass }: BusEvent): Error =>
   new Error(
-    `rx-jeve: the provider was closed before ${nameOf(listenerClass)} was delivered. Await whenIdle() before close().`,
+    withAdvice(
+      `rx-jeve: the provider was closed before ${nameOf(listenerClass)} was delivered.`,
+      'Await whenIdle() before close().',
+    ),
   );
 
 /** The same as a promise. It goes without an Observable where it can, which saves half the time. */
@@ -56,12 +58,13 @@ export function dispatchPromised(engine: Engine, dispatch: DispatchArguments): P
   const { event, target, options } = dispatch;
   if (!target) return promiseOf(dispatchObserved(engine, dispatch), engine, event);
   return new Promise((resolve, reject) => {
-    const delivery = prepareInTurn(engine, event, target, options);
-    delivery.options.completion!.follow(({ outcome, error }) => {
+    const caller = createCaller(options);
+    const delivery = engine.createDelivery(event, target, caller);
+    caller.completion.follow(({ outcome, error }) => {
       if (outcome === 'ok') resolve(event);
       else reject(outcome === 'failed' ? error : closedError(event));
     });
-    engine.submitAwaited(delivery);
+    engine.submitAwaited(delivery, caller);
   });
 }
 

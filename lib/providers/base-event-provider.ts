@@ -1,7 +1,8 @@
 import { Observable } from 'rxjs';
-import { within } from '../delivery/context.js';
+import { within } from '../calling/context.js';
+import type { FailedEventInvocation } from '../calling/invocation.js';
+import { PlainCaller } from '../delivery/caller.js';
 import type { Engine } from '../delivery/engine.js';
-import type { FailedEventInvocation } from '../delivery/invocation.js';
 import { ENGINE, ownEngine } from '../delivery/engine-of.js';
 import { BusEvent } from '../events/bus-event.js';
 import type {
@@ -22,8 +23,16 @@ import { observe } from '../listening/observe.js';
 import { on } from '../listening/on.js';
 import type { ListenerSource, ListenerStore, ListenerSubscription } from '../stores/listener-store.js';
 import { isFunction, rejectArgument } from '../support/check.js';
+import { DEV } from '../support/dev.js';
 import { dispatchObserved, dispatchPromised, promiseOf } from './awaited-dispatch.js';
 import { readDispatch } from './dispatch-arguments.js';
+
+/** `Parameters<EventProvider['on']>` reads the last overload with no selection in mind, and must allow any options. */
+type LastOptions<Selection, Store extends ListenerStore> =
+  EffectOptions<Store, SelectedEvent<Selection>> | (EventSelection extends Selection ? ListenOptions<Store> : never);
+
+/** Adds nothing to a parameter's type, and leaves `Given` at its default only if the argument is left out. */
+type Noting<Given> = Given extends never ? Given : never;
 
 /** The API that all providers share. */
 export abstract class BaseEventProvider<Source extends ListenerSource> implements Dispatcher {
@@ -138,12 +147,15 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
     handler: NoInfer<EventHandler<T>>,
     options?: NoInfer<ListenOptions<Store>>,
   ): ListenerSubscription;
-  /** The first form again: the compiler explains a mistake by the last, and this one knows every option. */
-  on<Selection extends EventSelection, Store extends ListenerStore = ListenerStore>(
+  // The compiler explains a mistake by the last overload, so this one repeats the first, which knows every option.
+  /** Registers a handler that does work. */
+  on<Selection extends EventSelection, Store extends ListenerStore = ListenerStore, Given = never>(
     this: { listeners(): Store },
     selection: Selection,
-    handler: NoInfer<EffectHandler<SelectedEvent<Selection>>>,
-    options: NoInfer<EffectOptions<Store, SelectedEvent<Selection>>>,
+    handler: NoInfer<
+      [Given] extends [never] ? (event: SelectedEvent<Selection>) => unknown : EffectHandler<SelectedEvent<Selection>>
+    >,
+    options?: NoInfer<LastOptions<Selection, Store>> | Noting<Given>,
   ): ListenerSubscription;
   on(selection: unknown, handler: EffectHandler<never>, options?: object): ListenerSubscription {
     return on(ownEngine(this), selection, handler as EffectHandler<BusEvent>, options);
@@ -176,7 +188,7 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
   listenerCount(subject: ListenerClass | EventSelection): number {
     const classes = isListenerClass(subject)
       ? [subject]
-      : typesOf(subject, 'the argument of listenerCount', (name) => `Count ${name} on its own.`);
+      : typesOf(subject, 'the argument of listenerCount', (name) => DEV && `Count ${name} on its own.`);
     return classes.reduce((count, each) => count + ownEngine(this).reader['~list'](each).length, 0);
   }
 
@@ -188,7 +200,7 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
   /** Sets the callback for events dispatched from now on. `null` restores the default. */
   setExceptionCallback(callback: ExceptionCallback | null): void {
     if (callback !== null && !isFunction(callback)) {
-      rejectArgument('callback', 'a function, or null for the default', callback);
+      rejectArgument('callback', callback, 'a function, or null for the default');
     }
     ownEngine(this).callback = callback ?? undefined;
   }
@@ -242,7 +254,7 @@ function dispatchWrapped(
   within(engine.hooks.aroundDispatch, () => {
     if (!target) (event as BusEvent & DefaultDispatchable).defaultDispatch(provider, options);
     else if (typeof target === 'string' && !exceptionCallback) engine.sendToMethods(event, target);
-    else engine.submit(engine.prepare(event, target, { exceptionCallback }));
+    else engine.submit(engine.createDelivery(event, target, new PlainCaller(exceptionCallback)));
   });
 }
 

@@ -2,8 +2,10 @@ import type { BusEvent } from '../events/bus-event.js';
 import type { DefaultDispatchable, DispatchOptions, Target } from '../events/dispatcher.js';
 import { callHandler, PayloadEvent } from '../events/payload-event.js';
 import { isEventType } from '../events/selection.js';
-import { checkFunction, checkOptions, isFunction, parameterFor, rejectArgument } from '../support/check.js';
+import { checkFunction, checkOptions, isFunction, isObject, parameterFor, rejectArgument } from '../support/check.js';
+import { DEV } from '../support/dev.js';
 import { nameOf } from '../support/text.js';
+import { warnOfUnknownOptions } from '../support/unknown-options.js';
 
 /** A checked dispatch. It has no target if the event is to choose that. */
 export interface DispatchArguments {
@@ -12,21 +14,30 @@ export interface DispatchArguments {
   readonly options: DispatchOptions;
 }
 
-/** Checks the arguments of a dispatch of any kind. */
-export function readDispatch(event: BusEvent, second: unknown, third: DispatchOptions | undefined): DispatchArguments {
+/** Checks the arguments of a dispatch of any kind. Of its options, any but `exceptionCallback` and `others` is a slip. */
+export function readDispatch(
+  event: BusEvent,
+  second?: unknown,
+  third?: DispatchOptions,
+  others?: readonly string[],
+): DispatchArguments {
   if (!event?.['~begin']) {
-    const advice = isEventType(event)
-      ? `Call it to make an event: dispatch(${nameOf(event)}(payload)).`
-      : 'Make one by calling an event type, or extend BusEvent.';
-    rejectArgument('event', 'a BusEvent', event, advice);
+    const advice =
+      DEV &&
+      (isEventType(event)
+        ? `Call it to make an event: dispatch(${nameOf(event)}(payload)).`
+        : 'Make one by calling an event type, or extend BusEvent.');
+    rejectArgument('event', event, 'a BusEvent', advice);
   }
   const { listenerClass } = event;
   const target = typeof second === 'string' || isFunction(second) ? (second as Target) : undefined;
   if (!target && !(event as Partial<DefaultDispatchable>).defaultDispatch) {
-    const advice = "Call dispatch(event, 'method'), or give the event a defaultDispatch.";
-    rejectArgument(parameterFor('target', listenerClass), 'a method name or a function', second, advice);
+    const advice = DEV && "Call dispatch(event, 'method'), or give the event a defaultDispatch.";
+    rejectArgument(parameterFor('target', listenerClass), second, 'a method name or a function', advice);
   }
   const options = checkOptions(target || second === undefined ? third : (second as DispatchOptions), listenerClass);
+  if (DEV && (third ?? isObject(second)))
+    warnOfUnknownOptions(options, ['exceptionCallback', ...(others ?? [])], listenerClass);
   if (options.exceptionCallback !== undefined)
     checkFunction(options.exceptionCallback, 'exceptionCallback', listenerClass);
   // A payload event's choice is known, which saves asking it.
@@ -40,6 +51,6 @@ export function forEachTarget(
 ): void {
   if (target) return each(event, target, options);
   const dispatch = (chosen: BusEvent, second?: unknown, third?: DispatchOptions): void =>
-    forEachTarget(readDispatch(chosen, second, third), each);
+    forEachTarget(readDispatch(chosen, second, third, ['signal']), each);
   (event as BusEvent & DefaultDispatchable).defaultDispatch({ dispatch }, options);
 }

@@ -1,12 +1,12 @@
 import { Subscription } from 'rxjs';
-import { Completion } from '../delivery/completion.js';
-import { within } from '../delivery/context.js';
+import { currentJob } from '../calling/call-stack.js';
+import { within } from '../calling/context.js';
+import { SettledCaller } from '../delivery/caller.js';
 import { engineOf } from '../delivery/engine-of.js';
 import type { BusEvent } from '../events/bus-event.js';
 import type { Checked, DefaultDispatchable, Dispatcher, DispatchOptions, EventOf } from '../events/dispatcher.js';
-import { startingJob } from '../listening/job.js';
-import { endOnAbort } from '../stores/handle.js';
 import { checkSignal } from '../support/check.js';
+import { endOnAbort } from '../support/end-on-abort.js';
 import { DispatchTracker } from '../tracking/dispatch-tracker.js';
 import type { Settlement } from '../tracking/settlement.js';
 import { forEachTarget, readDispatch } from './dispatch-arguments.js';
@@ -50,7 +50,7 @@ export function dispatchSettled(
   third?: SettleOptions,
 ): Promise<Settlement> {
   const engine = engineOf(provider);
-  const dispatch = readDispatch(event, second, third);
+  const dispatch = readDispatch(event, second, third, ['signal']);
   const signal = checkSignal((dispatch.options as SettleOptions).signal, event.listenerClass);
   const tracker = new DispatchTracker();
   const settlement = new Promise<Settlement>((resolve) => tracker.follow(() => resolve(tracker.toSettlement(event))));
@@ -59,13 +59,13 @@ export function dispatchSettled(
   endOnAbort(withdrawal, signal);
   if (engine.closed) withdrawal.unsubscribe();
 
-  const tracking = { awaited: tracker, awaitedBy: startingJob(), tracker };
+  const awaited = { end: tracker, job: currentJob() };
   try {
     within(engine.hooks.aroundDispatch, () =>
       forEachTarget(dispatch, (chosen, target, { exceptionCallback }) => {
         if (withdrawal.closed) return;
-        const options = { exceptionCallback, completion: new Completion(), ...tracking };
-        engine.submitAwaited(engine.prepare(chosen, target, options));
+        const caller = new SettledCaller(exceptionCallback, awaited, tracker);
+        engine.submitAwaited(engine.createDelivery(chosen, target, caller), caller);
       }),
     );
   } finally {

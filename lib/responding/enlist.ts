@@ -1,4 +1,4 @@
-import { running } from '../delivery/call-stack.js';
+import { callStack } from '../calling/call-stack.js';
 import type { Delivery } from '../delivery/delivery.js';
 import type { Engine } from '../delivery/engine.js';
 import { fail, notify } from '../delivery/notification.js';
@@ -7,10 +7,10 @@ import type { Handler } from '../listening/register.js';
 
 /** The delivery of the same event, inside which a new responder is given `replay`. Its listeners must be first. */
 function findOriginal(replay: Delivery): Delivery | undefined {
-  if (!replay.event.listenerClass.replay || replay.claim) return undefined;
-  for (let frame = running.top; frame; frame = frame.outer) {
-    const delivery = frame.delivery as Delivery | undefined;
-    if (delivery?.claim && delivery.event === replay.event && delivery.phase === 'notifying') return delivery;
+  if (!replay.event.listenerClass.replay || replay.replayEntry) return undefined;
+  for (let frame = callStack.current.top; frame; frame = frame.outer) {
+    const { delivery } = frame;
+    if (delivery?.replayEntry && delivery.event === replay.event && delivery.phase === 'notifying') return delivery;
   }
   return undefined;
 }
@@ -20,7 +20,7 @@ export function enlist(engine: Engine, event: BusEvent, responder: Handler): unk
   const current = engine.requireDeliveryOf(event);
   if (!current) return responder(event);
   const delivery = findOriginal(current) ?? current;
-  const index = delivery === current ? delivery.notified - 1 : -1;
+  const index = delivery === current ? delivery.notified - 1 : undefined;
   delivery.addResponder(() => {
     if (delivery.outcome || event.handled) return;
     try {

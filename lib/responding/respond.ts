@@ -4,16 +4,18 @@ import type { BusEvent } from '../events/bus-event.js';
 import type { DefaultDispatchable, Dispatcher } from '../events/dispatcher.js';
 import { withInfo } from '../events/listener-info.js';
 import type { EventSelection, SelectedEvent } from '../events/selection.js';
-import { Effect } from '../listening/effect.js';
-import { readEffectSettings } from '../listening/effect-settings.js';
+import { Effect } from '../jobs/effect.js';
+import { readEffectSettings, WORK_OPTIONS } from '../jobs/effect-settings.js';
 import type { Concurrency, EffectHandler, WorkOptions } from '../listening/listen-options.js';
 import { typesToHear } from '../listening/on.js';
 import { Once } from '../listening/once.js';
 import { type Handler, register } from '../listening/register.js';
 import type { ListenerSubscription } from '../stores/listener-store.js';
 import { checkFunction, checkOptions } from '../support/check.js';
-import { ResponderJob } from './responder-job.js';
+import { DEV } from '../support/dev.js';
+import { warnOfUnknownOptions } from '../support/unknown-options.js';
 import { enlist } from './enlist.js';
+import { ResponderJob } from './responder-job.js';
 
 /** What a responder answers with: an event, a list of events, or nothing. */
 export type Answers = (BusEvent & DefaultDispatchable) | readonly (BusEvent & DefaultDispatchable)[] | null | void;
@@ -52,6 +54,7 @@ export function respond<Selection extends EventSelection>(
   const first = types[0]!;
   const work = checkFunction(handler as EffectHandler<BusEvent>, 'the handler', first);
   const given = checkOptions(options as RespondOptions | undefined, first);
+  if (DEV) warnOfUnknownOptions(given, WORK_OPTIONS, first);
   const once = given.once ? new Once() : undefined;
   const effect = new Effect(engine, work, readEffectSettings(given, first), once, ResponderJob);
   const responder = once?.wrap(effect.listener, 'remove first') ?? effect.listener;

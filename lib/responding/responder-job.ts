@@ -1,19 +1,20 @@
+import { inContext } from '../calling/context.js';
 import type { CascadeNode } from '../cascades/cascade-node.js';
-import { CANCELLED, Completion, failed, OK, type Result } from '../delivery/completion.js';
-import { inContext } from '../delivery/context.js';
+import { AnswerCaller } from '../delivery/caller.js';
 import type { Delivery } from '../delivery/delivery.js';
-import type { DeliveryOptions } from '../delivery/delivery-options.js';
 import type { Engine } from '../delivery/engine.js';
 import type { BusEvent } from '../events/bus-event.js';
 import type { DefaultDispatchable } from '../events/dispatcher.js';
 import { listenerName } from '../events/listener-info.js';
 import { isEventType } from '../events/selection.js';
-import { Job } from '../listening/job.js';
+import { Job } from '../jobs/job.js';
 import type { EffectHandler } from '../listening/listen-options.js';
 import { forEachTarget, readDispatch } from '../providers/dispatch-arguments.js';
 import { rejectArgument } from '../support/check.js';
+import { CANCELLED, failed, OK, type Result } from '../support/completion.js';
+import { DEV } from '../support/dev.js';
 import { nameOf } from '../support/text.js';
-import { forkCascade } from './late-answers.js';
+import { LateAnswers } from './late-answers.js';
 
 /** Finds an answer its place in a cascade. It gives none if the cascade has been refused. */
 type Placement = (answer: BusEvent) => CascadeNode | undefined;
@@ -27,11 +28,12 @@ export class ResponderJob extends Job {
   #ending: Result | undefined;
   /** How many answers are dispatched and not delivered. */
   #undelivered = 0;
+  readonly #lateAnswers = new LateAnswers();
 
   constructor(question: Delivery, handler: EffectHandler<BusEvent>, isBackground: boolean, engine: Engine) {
     super(question, handler, isBackground);
     this.#engine = engine;
-    const { published } = question;
+    const published = question.responders;
     if (!published || published.result) return;
     this.#held = [];
     published.follow(({ outcome }) => (outcome === 'ok' ? this.#release() : this.cancel()));
@@ -49,13 +51,13 @@ export class ResponderJob extends Job {
   protected override followPromise(promise: PromiseLike<unknown>): void {
     super.followPromise(promise);
     if (this.isBackground) return;
-    const { host, event } = this.delivery;
-    const ended = host.hooks.onPending?.(this.handler, event);
-    host.activity.count('listener', 1);
+    const { engine, event } = this.delivery;
+    const ended = engine.hooks.onPending?.(this.handler, event);
+    engine.activity.count('listener', 1);
     this.follow(() => {
       ended?.();
       // After those who follow the job, and after the next job has started.
-      void Promise.resolve().then(() => host.activity.count('listener', -1));
+      void Promise.resolve().then(() => engine.activity.count('listener', -1));
     });
   }
 
@@ -63,7 +65,11 @@ export class ResponderJob extends Job {
     try {
       const answers = this.#check(value);
       if (this.#held) for (const answer of answers) this.#held.push(answer);
-      else this.#dispatch(answers, (each) => this.#engine.createNestedNode(each) ?? forkCascade(this.delivery, each));
+      else
+        this.#dispatch(
+          answers,
+          (each) => this.#engine.createNestedNode(each) ?? this.#lateAnswers.place(this.delivery, each),
+        );
     } catch (error) {
       this.stop(failed(error));
     }
@@ -85,11 +91,12 @@ export class ResponderJob extends Job {
         continue;
       rejectArgument(
         `the answer of ${listenerName(this.handler)} to ${nameOf(this.delivery.event.listenerClass)}`,
-        'an event, a list of events or nothing',
         answer,
-        isEventType(answer)
-          ? 'Call it to make an event.'
-          : 'Map the value to an event, or use on for work with no answer.',
+        'an event, a list of events or nothing',
+        DEV &&
+          (isEventType(answer)
+            ? 'Call it to make an event.'
+            : 'Map the value to an event, or use on for work with no answer.'),
       );
     }
     return answers as BusEvent[];
@@ -121,20 +128,20 @@ export class ResponderJob extends Job {
 
   #submit(answer: BusEvent, place: Placement): void {
     const question = this.delivery;
-    forEachTarget(readDispatch(answer, undefined, undefined), (event, target, { exceptionCallback }) => {
+    forEachTarget(readDispatch(answer), (event, target, { exceptionCallback }) => {
       const node = place(event);
       if (!node) return this.stop(CANCELLED);
-      const completion = new Completion();
-      const options: DeliveryOptions = { exceptionCallback, completion, isAnswer: true, answerOf: this };
-      const delivery = this.#engine.createDelivery(event, target, question.event, node, options);
-      question.options.tracker?.addAnswer(delivery);
+      const caller = new AnswerCaller(exceptionCallback);
+      caller.job = this;
+      const delivery = this.#engine.createCausedDelivery(event, target, caller, question.event, node);
+      question.caller.tracker?.addAnswer(delivery);
       this.#undelivered++;
-      completion.follow((result) => {
-        options.answerOf = undefined;
+      caller.completion.follow((result) => {
+        caller.job = undefined;
         if (result.outcome === 'ok') this.#noteDelivered();
         else this.#lose(delivery, result);
       });
-      this.#engine.submitAwaited(delivery);
+      this.#engine.submitAwaited(delivery, caller);
     });
   }
 

@@ -20,13 +20,13 @@ export class Admission {
   }
 
   /** Returns the limit that `delivery` would pass behind `pending` others. If there is none, it is counted in. */
-  admit({ node, options }: Delivery, pending: number): Excess | undefined {
+  admit({ node, caller }: Delivery, pending: number): Excess | undefined {
     const full = pending >= this.#maxPending ? overOption('maxPending', this.#maxPending) : undefined;
     // An event that comes over a link was accepted and counted before, so the end of its cascade does not stop it.
-    if (node === undefined || options.arrivedBy) return full;
+    if (node === undefined || caller.traversal) return full;
 
     const { cascade } = node;
-    const { awaited } = options;
+    const { awaited } = caller;
     const excess = node.excess(this.maxCascadeSize) ?? full;
     if (excess) return excess;
     if (awaited && cascade.awaited >= this.#maxAwaited) return overOption('maxCascadeDepth', this.#maxAwaited);
@@ -34,7 +34,7 @@ export class Admission {
     node.count(this.maxCascadeSize);
     if (awaited) {
       cascade.awaited++;
-      awaited.follow(() => cascade.awaited--);
+      awaited.end.follow(() => cascade.awaited--);
     }
     return undefined;
   }

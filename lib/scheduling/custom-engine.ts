@@ -12,6 +12,7 @@ type Schedule = (deliver: () => void, event: BusEvent) => void;
 /** Leaves the timing to a user's provider. That may deliver at once or later, so the limits of both kinds apply. */
 export class CustomEngine extends Engine {
   readonly nests = false;
+  readonly notifier = loop;
   readonly maxCascadeSize: number;
   readonly #admission: Admission;
   readonly #maxDepth: number;
@@ -60,7 +61,7 @@ export class CustomEngine extends Engine {
     if (this.closed) return;
     this.#depth++;
     try {
-      delivery.advance(loop);
+      delivery.advance();
     } finally {
       this.#depth--;
     }

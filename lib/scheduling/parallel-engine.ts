@@ -1,9 +1,9 @@
 import type { SchedulerLike } from 'rxjs';
-import { frameOf } from '../delivery/call-stack.js';
-import type { Delivery } from '../delivery/delivery.js';
-import { type Notifier, notifyNext } from '../delivery/notifier.js';
+import { frameOf } from '../calling/call-stack.js';
 import type { Excess } from '../cascades/dispatch-limit-error.js';
+import type { Delivery } from '../delivery/delivery.js';
 import { Engine, type EngineOptions } from '../delivery/engine.js';
+import { type Notifier, notifyNext } from '../delivery/notifier.js';
 import type { ListenerSource } from '../stores/listener-store.js';
 import { Queue } from '../support/queue.js';
 import { Admission } from './admission.js';
@@ -15,14 +15,15 @@ const MAX_ACTIONS = 1024;
 /** Notifies the next listener and no more, whatever `handled` says. */
 const oneListener: Notifier = {
   takesTurns: true,
-  run(cursor) {
-    if (cursor.remaining > 0) notifyNext(cursor);
+  run(delivery) {
+    if (delivery.remaining > 0) notifyNext(delivery);
   },
 };
 
 /** Actions are interchangeable: each notifies the next listener in line, so one that is cancelled upsets no order. */
 export class ParallelEngine extends Engine {
   readonly nests = false;
+  readonly notifier = oneListener;
   readonly maxCascadeSize: number;
   readonly #backlog = new Queue<Delivery>();
   #actions = new Set<ScheduledAction>();
@@ -46,8 +47,8 @@ export class ParallelEngine extends Engine {
     this.#backlog.clear();
     this.#begun = undefined;
     this.#matchActionsToWork();
-    // `close` itself sees to one that is awaited in turn.
-    if (begun && !begun.outcome && !begun.options.inTurn) this.onClose.add(() => begun.interrupt());
+    // Its caller is asked first, and may end it.
+    if (begun) this.onClose.add(() => begun.outcome ?? begun.interrupt());
     super.close();
   }
 
@@ -109,7 +110,7 @@ export class ParallelEngine extends Engine {
     try {
       const delivery = this.#begun ?? this.#backlog.take();
       this.#begun = delivery;
-      delivery.advance(oneListener);
+      delivery.advance();
       if (delivery.remaining === 0) this.#begun = undefined;
     } finally {
       this.#onTurn = false;

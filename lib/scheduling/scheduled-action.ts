@@ -16,7 +16,7 @@ const queue = queueScheduler as SchedulerLike as SchedulerLike & { _active: bool
 /** Requires an RxJS scheduler, and returns it. */
 export function checkScheduler(scheduler: SchedulerLike): SchedulerLike {
   if (isFunction(scheduler?.schedule)) return scheduler;
-  rejectArgument('scheduler', 'an RxJS scheduler, such as asapScheduler', scheduler);
+  rejectArgument('scheduler', scheduler, 'an RxJS scheduler, such as asapScheduler');
 }
 
 /** Work on a shared scheduler that runs once for each request, whatever the scheduler's other users do. */

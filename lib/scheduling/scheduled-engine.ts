@@ -1,8 +1,8 @@
 import type { SchedulerLike } from 'rxjs';
-import { frameOf } from '../delivery/call-stack.js';
-import { type Context, EMPTY_CONTEXT } from '../delivery/context.js';
-import type { Delivery } from '../delivery/delivery.js';
+import { frameOf } from '../calling/call-stack.js';
+import { type AsyncContext, EMPTY_CONTEXT } from '../calling/context.js';
 import type { Excess } from '../cascades/dispatch-limit-error.js';
+import type { Delivery } from '../delivery/delivery.js';
 import { Engine, type EngineOptions } from '../delivery/engine.js';
 import { Pipeline } from '../delivery/pipeline.js';
 import type { ListenerSource } from '../stores/listener-store.js';
@@ -13,9 +13,9 @@ import { checkScheduler, ScheduledAction } from './scheduled-action.js';
 /** Keeps events in a backlog, and flushes that through the pipeline in one action. Deliveries never nest. */
 export class ScheduledEngine extends Engine {
   readonly nests = false;
+  readonly notifier = new Pipeline();
   readonly maxCascadeSize: number;
   readonly #backlog = new Queue<Delivery>();
-  readonly #pipeline = new Pipeline();
   readonly #admission: Admission;
   readonly #action: ScheduledAction;
   #flushing = false;
@@ -68,13 +68,13 @@ export class ScheduledEngine extends Engine {
   }
 
   /** Only the events that wait now: those that they cause belong to the next action. */
-  #deliverBurst(entered?: Context): void {
+  #deliverBurst(entered?: AsyncContext): void {
     for (let left = this.#backlog.size; left > 0 && !this.closed; left--) {
-      this.#backlog.take().advance(this.#pipeline, entered);
+      this.#backlog.take().advance(entered);
     }
   }
 
-  #deliverBurstIn(context: Context): void {
+  #deliverBurstIn(context: AsyncContext): void {
     context.runInAsyncScope(() => this.#deliverBurst(context));
   }
 

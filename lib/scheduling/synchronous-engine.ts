@@ -1,9 +1,9 @@
+import { callStack, enter, type Frame } from '../calling/call-stack.js';
+import { callMethod } from '../calling/invocation.js';
 import { PROBE_FROM_DEPTH } from '../cascades/cascade.js';
 import type { Excess } from '../cascades/dispatch-limit-error.js';
-import { enter, type Frame, running } from '../delivery/call-stack.js';
-import type { Delivery } from '../delivery/delivery.js';
-import { Engine, type EngineOptions, requireDelivery } from '../delivery/engine.js';
-import { callMethod } from '../delivery/invocation.js';
+import { Delivery } from '../delivery/delivery.js';
+import { Engine, type EngineOptions } from '../delivery/engine.js';
 import { loop } from '../delivery/notifier.js';
 import { maxDepthOf } from '../delivery/options.js';
 import type { BusEvent } from '../events/bus-event.js';
@@ -21,6 +21,7 @@ const MAX_UNPROBED = 32;
 /** Delivers each event inside its dispatch. */
 export class SynchronousEngine extends Engine {
   readonly nests = true;
+  readonly notifier = loop;
   readonly maxCascadeSize = undefined;
   readonly #maxDepth: number;
   #unprobed = 0;
@@ -35,24 +36,38 @@ export class SynchronousEngine extends Engine {
    * happens but plain calls. At a failure, a promise or anything else that needs a `Delivery`, it hands over to one.
    */
   override sendToHandlers(event: BusEvent): void {
+    const outer = callStack.current.top;
+    // An outermost dispatch has a short way of its own: V8 inlines it whole, with no outer frame to think of.
+    if (outer === undefined && this.isPlain === true && event.listenerClass.replay === false)
+      this.callHandlers(event, undefined);
+    else this.sendNested(event, outer);
+  }
+
+  private sendNested(event: BusEvent, outer: Frame | undefined): void {
+    if (event.listenerClass.replay === false && this.admitFast(outer)) this.callHandlers(event, outer);
+    else super.sendToHandlers(event);
+  }
+
+  private callHandlers(event: BusEvent, outer: Frame | undefined): void {
     const { listenerClass } = event;
-    const frame = this.createFrame(event, listenerClass, callHandler);
-    if (frame === undefined) return super.sendToHandlers(event);
-    event['~begin'](this.origin, frame.outer?.event);
-    const listeners = frame.listeners!;
+    const listeners = this.reader['~list'](listenerClass);
+    const frame = createFrame(this, event, callHandler, outer, listeners);
+    event['~begin'](this.origin, undefined);
     let notified = 0;
     let result: unknown;
+    let isFast = true;
     enter(frame);
     try {
-      while (notified < listeners.length && !event.handled && staysFast(frame, result)) {
+      while (isFast && notified < listeners.length && !event.handled) {
         result = callHandler(listeners[notified++]!, event);
+        isFast = staysFast(frame, result);
       }
     } catch (error) {
-      running.top = frame.outer;
+      callStack.current.top = outer;
       return handOverFailure(frame, notified, error);
     }
-    running.top = frame.outer;
-    if (!staysFast(frame, result) || this.isPublished(listenerClass)) handOver(frame, notified, result);
+    callStack.current.top = outer;
+    if (!isFast || this.isPublished(listenerClass)) handOver(frame, notified, result);
   }
 
   /**
@@ -61,23 +76,27 @@ export class SynchronousEngine extends Engine {
    */
   override sendToMethods(event: BusEvent, method: string): void {
     const { listenerClass } = event;
-    const frame = this.createFrame(event, listenerClass, method);
-    if (frame === undefined) return super.sendToMethods(event, method);
-    event['~begin'](this.origin, frame.outer?.event);
-    const listeners = frame.listeners!;
+    const outer = callStack.current.top;
+    const isAdmitted = outer === undefined ? this.isPlain : this.admitFast(outer);
+    if (!isAdmitted || listenerClass.replay === true) return super.sendToMethods(event, method);
+    const listeners = this.reader['~list'](listenerClass);
+    const frame = createFrame(this, event, method, outer, listeners);
+    event['~begin'](this.origin, outer?.event);
     let notified = 0;
     let result: unknown;
+    let isFast = true;
     enter(frame);
     try {
-      while (notified < listeners.length && !event.handled && staysFast(frame, result)) {
+      while (isFast && notified < listeners.length && !event.handled) {
         result = callMethod(listeners[notified++]!, event, method);
+        isFast = staysFast(frame, result);
       }
     } catch (error) {
-      running.top = frame.outer;
+      callStack.current.top = outer;
       return handOverFailure(frame, notified, error);
     }
-    running.top = frame.outer;
-    if (!staysFast(frame, result) || this.isPublished(listenerClass)) handOver(frame, notified, result);
+    callStack.current.top = outer;
+    if (!isFast || this.isPublished(listenerClass)) handOver(frame, notified, result);
   }
 
   protected hasBacklog(): boolean {
@@ -85,34 +104,26 @@ export class SynchronousEngine extends Engine {
   }
 
   protected admit(delivery: Delivery): 'accepted' | 'suppressed' | Excess {
-    const { event, target, node, options } = delivery;
-    if (node && !options.arrivedBy) {
+    const { event, target, node, caller } = delivery;
+    if (node && !caller.traversal) {
       const causes: Partial<SequentialEvent>[] = node.causes();
-      if (causes.some((cause) => cause['~suppress']?.(event, target, options.exceptionCallback))) return 'suppressed';
+      if (causes.some((cause) => cause['~suppress']?.(event, target, caller.exceptionCallback))) return 'suppressed';
       const excess = node.excess(undefined) ?? node.cascade.excessOfDepth(causes.length, this.#maxDepth);
       if (excess) return excess;
       node.count(undefined);
     }
-    delivery.advance(loop);
+    delivery.advance();
     return 'accepted';
-  }
-
-  /** The frame of a dispatch that may take the fast path. */
-  private createFrame(event: BusEvent, listenerClass: ListenerClass, target: Target): Frame | undefined {
-    const outer = running.top;
-    if (!this.isPlain || listenerClass.replay === true || (outer !== undefined && !this.#admitFast(outer))) return;
-    const depth = outer === undefined ? 0 : outer.depth + 1;
-    const listeners = this.reader['~list'](listenerClass);
-    return { engine: this, event, target, outer, delivery: undefined, listeners, depth, inSubscriber: false };
   }
 
   /** Whether an event goes anywhere after its listeners. */
   private isPublished(listenerClass: ListenerClass): boolean {
-    return this.events.observed || (this.links !== undefined && this.links.carries(listenerClass));
+    return this.events.observed || (this.links !== undefined && this.links.routes.has(listenerClass));
   }
 
   /** Counts a nested dispatch, and returns whether `admit` would have nothing to say against it. */
-  #admitFast(outer: Frame): boolean {
+  private admitFast(outer: Frame | undefined): boolean {
+    if (outer === undefined || this.isPlain === false) return false;
     const { engine, event, delivery, depth, inSubscriber } = outer;
     if (engine !== this || delivery !== undefined || depth >= this.#maxDepth) return false;
     if ((event as Partial<SequentialEvent>)['~suppress'] !== undefined) return false;
@@ -120,6 +131,17 @@ export class SynchronousEngine extends Engine {
     // An overflow in a listener comes back to us and is explained. RxJS keeps one in a subscriber to itself.
     return depth + 1 < PROBE_FROM_DEPTH || (this.#unprobed <= MAX_UNPROBED && !inSubscriber);
   }
+}
+
+function createFrame(
+  engine: Engine,
+  event: BusEvent,
+  target: Target,
+  outer: Frame | undefined,
+  listeners: readonly object[],
+): Frame {
+  const depth = outer === undefined ? 0 : outer.depth + 1;
+  return { engine, event, target, outer, delivery: undefined, listeners, depth, inSubscriber: false };
 }
 
 /** Whether the last listener has left nothing behind that needs a `Delivery`. */
@@ -130,13 +152,13 @@ function staysFast(frame: Frame, result: unknown): boolean {
 // These are out here because a closure on the fast path would make V8 allocate a context on each call.
 
 function handOver(frame: Frame, notified: number, result: unknown): void {
-  requireDelivery(frame).takeOver(notified, () => result);
+  Delivery.continueFrom(frame, notified, () => result);
 }
 
 function handOverFailure(frame: Frame, notified: number, error: unknown): void {
   // A report needs room, so an overflow goes out to the first dispatch that has some.
   if (frame.outer !== undefined && isStackOverflow(error) && !hasStackRoom()) throw error;
-  requireDelivery(frame).takeOver(notified, () => {
+  Delivery.continueFrom(frame, notified, () => {
     throw error;
   });
 }

@@ -2,12 +2,13 @@ import { from, type Observable } from 'rxjs';
 import { checkListenerClass, isListenerClass, type ListenerClass } from '../events/listener-class.js';
 import { unwrap } from '../events/listener-info.js';
 import { parameterFor, reject, rejectArgument } from '../support/check.js';
+import { DEV } from '../support/dev.js';
+import { endOnAbort } from '../support/end-on-abort.js';
 import { Warning } from '../support/log.js';
 import { runAll } from '../support/run-all.js';
 import { nameOf } from '../support/text.js';
-import { checkAdd, checkAttached } from './store-arguments.js';
 import { Changes, shown } from './changes.js';
-import { endOnAbort, Handle } from './handle.js';
+import { Handle } from './handle.js';
 import type {
   Listener,
   ListenerStore,
@@ -19,6 +20,7 @@ import type {
 import type { Declared } from './listens-to.js';
 import type { Registration, RegistrationStorage } from './registration.js';
 import { type Entry, type Ordering, RegistrationList } from './registration-list.js';
+import { checkAdd, checkAttached } from './store-arguments.js';
 import { SynchronizedView } from './synchronized-listener-store.js';
 
 const NOBODY: readonly object[] = [];
@@ -51,8 +53,8 @@ export abstract class AbstractListenerStore<Options = RegistrationOptions> imple
   protected priorityOf(requested: number | undefined, listenerClass?: ListenerClass): number {
     if (requested === undefined) return 0;
     reject(
-      `this store takes no ${parameterFor('priority', listenerClass)}. ` +
-        'Give the provider a PriorityListenerStore, or leave the priority out.',
+      `this store takes no ${parameterFor('priority', listenerClass)}.`,
+      'Give the provider a PriorityListenerStore, or leave the priority out.',
     );
   }
 
@@ -85,8 +87,8 @@ export abstract class AbstractListenerStore<Options = RegistrationOptions> imple
       (first as Declared | undefined)?.['~add']?.(this, second as never) ??
       rejectArgument(
         'the first argument of add',
-        'a listenerClass, an event type, or a listener whose class has @ListensTo',
         first,
+        'a listenerClass, an event type, or a listener whose class has @ListensTo',
       )
     );
   }
@@ -102,7 +104,11 @@ export abstract class AbstractListenerStore<Options = RegistrationOptions> imple
     const entries = this.#select(args).flatMap((list) => list.earliestOf(listener) ?? []);
     if (args.length === 0 && entries.length === 0 && isListenerClass(listener)) {
       const name = nameOf(listener);
-      this.#removedNobody.once(listener, `remove(${name}) removes nothing. Name a listener, or use clearAll(${name}).`);
+      this.#removedNobody.once(
+        listener,
+        `remove(${name}) removes nothing.`,
+        DEV && `Name a listener, or use clearAll(${name}).`,
+      );
     }
     this.#drop(entries, 'with hooks');
   }
@@ -175,8 +181,8 @@ export abstract class AbstractListenerStore<Options = RegistrationOptions> imple
     if (listenerClass.parents) {
       this.#addedToTag.once(
         listenerClass,
-        `a listener of the tagging class ${nameOf(listenerClass)} does not hear the events of its parents. ` +
-          'Register it for each parent, or declare the tag with @ListensTo and call add(listener).',
+        `a listener of the tagging class ${nameOf(listenerClass)} does not hear the events of its parents.`,
+        DEV && 'Register it for each parent, or declare the tag with @ListensTo and call add(listener).',
       );
     }
     if (signal?.aborted) return new Handle();

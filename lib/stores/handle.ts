@@ -1,6 +1,7 @@
-import { fromEvent, Subscription } from 'rxjs';
+import { Subscription } from 'rxjs';
 import type { ListenerClass } from '../events/listener-class.js';
 import { checkSignal } from '../support/check.js';
+import { endOnAbort } from '../support/end-on-abort.js';
 import { runAll } from '../support/run-all.js';
 import type { ListenerSubscription, RegistrationOptions } from './listener-store.js';
 
@@ -38,12 +39,6 @@ export class Handle extends Subscription implements ListenerSubscription {
 
 /** Whether a handle's registration is gone or going. Of a foreign store's handle, only `closed` is known. */
 export const isRemoved = (handle: Subscription): boolean => handle.closed || (handle as Handle).isSpent === true;
-
-/** Unsubscribes `subscription` when `signal` aborts, or now if it has. */
-export function endOnAbort(subscription: Subscription, signal: AbortSignal | undefined): void {
-  if (signal?.aborted) subscription.unsubscribe();
-  else if (signal) subscription.add(fromEvent(signal, 'abort').subscribe(() => subscription.unsubscribe()));
-}
 
 /** Makes a registration for each class, or none if one fails. Their one handle closes when the last is gone. */
 export function addAll(

@@ -13,7 +13,7 @@ export interface ListReader {
 /** Requires a source of listeners, and returns it. */
 export function checkSource<Source extends ListenerSource>(source: Source): Source {
   if (isFunction(source?.get)) return source;
-  rejectArgument('store', 'a listener store, such as new DefaultListenerStore()', source);
+  rejectArgument('store', source, 'a listener store, such as new DefaultListenerStore()');
 }
 
 /** The store behind a built-in view, or else `source` itself. */
@@ -31,7 +31,7 @@ function readThroughGet(source: ListenerSource, listenerClass: ListenerClass): r
   if (errors.length > 0) throw errors[0];
   if (reading.closed) return listeners;
   reading.unsubscribe();
-  reject(`store.get(${nameOf(listenerClass)}) did not complete. It must be synchronous, as from(listeners) is.`);
+  reject(`store.get(${nameOf(listenerClass)}) did not complete.`, 'It must be synchronous, as from(listeners) is.');
 }
 
 /** Chooses how to read `source`: its cached list if its `get` is the built-in one, otherwise through `get`. */

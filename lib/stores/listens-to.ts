@@ -12,7 +12,7 @@ export interface Declared {
 
 function lookThroughTags(token: ListenerClass): ListenerClass[] {
   if (isFunction(token)) {
-    rejectArgument('each of the classes of @ListensTo', 'a listener class', token, 'Listen to it with on instead.');
+    rejectArgument('each of the classes of @ListensTo', token, 'a listener class', 'Listen to it with on instead.');
   }
   return token.parents?.flatMap(lookThroughTags) ?? [token];
 }
@@ -28,12 +28,12 @@ function addToAll(this: Declared, store: ListenerStore, options?: RegistrationOp
 export function ListensTo<Classes extends readonly ListenerClass[]>(
   ...classes: Classes
 ): <Class extends Readonly<Record<'prototype', ListenerOfAll<Classes>>>>(target: Class, context?: unknown) => Class {
-  if (classes.length === 0) reject('@ListensTo was given no classes. Name at least one listener class.');
+  if (classes.length === 0) reject('@ListensTo was given no classes.', 'Name at least one listener class.');
   const declared = classes.flatMap((token) =>
     lookThroughTags(checkListenerClass(token, 'each of the classes of @ListensTo')),
   );
   return (target) => {
-    if (!isFunction(target) || !target.prototype) rejectArgument('the target of @ListensTo', 'a class', target);
+    if (!isFunction(target) || !target.prototype) rejectArgument('the target of @ListensTo', target, 'a class');
     const prototype: Declared = target.prototype;
     const earlier = Object.hasOwn(prototype, '~classes') ? prototype['~classes']!() : [];
     // The superclass is asked on each use, because the call form can declare it after its subclass.

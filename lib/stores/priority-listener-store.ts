@@ -7,7 +7,7 @@ import type { Ordering } from './registration-list.js';
 
 function checkPriority(priority: number, parameter: string, listenerClass?: ListenerClass): number {
   if (typeof priority === 'number' && !Number.isNaN(priority)) return priority;
-  rejectArgument(parameterFor(parameter, listenerClass), 'a number', priority);
+  rejectArgument(parameterFor(parameter, listenerClass), priority, 'a number');
 }
 
 /** The index behind all that have the same priority or a lower one. */

@@ -2,7 +2,6 @@ import { defer, type Observable, tap } from 'rxjs';
 import type { ListenerClass } from '../events/listener-class.js';
 import { checkFunction, isFunction, reject, rejectArgument } from '../support/check.js';
 import { type Gate, latest } from '../support/latest.js';
-import { checkAttached } from './store-arguments.js';
 import type { Snapshots } from './changes.js';
 import type {
   Listener,
@@ -12,6 +11,7 @@ import type {
   OptionsOf,
   Transactional,
 } from './listener-store.js';
+import { checkAttached } from './store-arguments.js';
 
 /** Wraps any store and runs each operation through `modify` or `read`, so that no stream shows half a change. */
 export abstract class AbstractSynchronizedListenerStore<Store extends ListenerStore = ListenerStore>
@@ -31,14 +31,15 @@ export abstract class AbstractSynchronizedListenerStore<Store extends ListenerSt
 
   /** Makes a view of `wrapped`. */
   constructor(wrapped: Store) {
-    if (!isFunction(wrapped?.add)) rejectArgument('wrapped', 'the listener store to wrap', wrapped);
+    if (!isFunction(wrapped?.add)) rejectArgument('wrapped', wrapped, 'the listener store to wrap');
     this.wrapped = wrapped;
   }
 
   /** Runs a change. This view's `snapshots` hold back until the outermost one ends, even by throwing. */
   protected modify<Result>(transaction: () => Result): Result {
     checkFunction(transaction, 'transaction');
-    if (this.#reads > 0) reject('the store cannot be changed inside read. Make the change afterwards, or use modify.');
+    if (this.#reads > 0)
+      reject('the store cannot be changed inside read.', 'Make the change afterwards, or use modify.');
     this.#transactions++;
     try {
       return transaction();

@@ -1,16 +1,18 @@
+import { type Advice, DEV, withAdvice } from './dev.js';
 import { describe, nameOf } from './text.js';
 
 /** The event type or listener class that an argument belongs to. */
 type Subject = { readonly name: string } | undefined;
 
-/** Throws a `TypeError`. `problem` says what was wrong and what to do. */
-export function reject(problem: string): never {
-  throw new TypeError(`rx-jeve: ${problem}`);
+/** Throws a `TypeError`. `problem` says what was wrong, and `advice` what to do. */
+export function reject(problem: string, advice?: Advice): never {
+  throw new TypeError(`rx-jeve: ${withAdvice(problem, advice)}`);
 }
 
-/** Throws a `TypeError` for an argument that is not what `parameter` takes. */
-export function rejectArgument(parameter: string, expected: string, value: unknown, advice?: string): never {
-  reject(`${parameter} must be ${expected}, but is ${describe(value)}.${advice ? ` ${advice}` : ''}`);
+/** Throws a `TypeError` for an argument that is not what `parameter` takes. What is `expected` counts as advice. */
+export function rejectArgument(parameter: string, value: unknown, expected: string, advice?: Advice): never {
+  if (DEV) reject(`${parameter} must be ${expected}, but is ${describe(value)}.`, advice);
+  else reject(`${parameter} cannot be ${describe(value)}.`);
 }
 
 /** Names a parameter together with the event type or class that it is for. */
@@ -20,8 +22,8 @@ export const parameterFor = (parameter: string, subject: Subject): string =>
 /** Whether `value` can be called. */
 export const isFunction = (value: unknown): value is (...args: never[]) => unknown => typeof value === 'function';
 
-/** Whether `value` is an object or `null`. Most listeners return `undefined`, which is quicker to rule out first. */
-export const isObject = (value: unknown): boolean => value !== undefined && typeof value === 'object';
+/** Whether `value` is an object. Most listeners return `undefined`, which is quicker to rule out first. */
+export const isObject = (value: unknown): boolean => value !== undefined && typeof value === 'object' && value !== null;
 
 /** Whether `value` is a promise or acts as one. */
 export const isThenable = (value: unknown): value is PromiseLike<unknown> =>
@@ -29,40 +31,40 @@ export const isThenable = (value: unknown): value is PromiseLike<unknown> =>
 
 /** Requires a function, and returns it. */
 export function checkFunction<T>(value: T, parameter: string, subject?: Subject): T {
-  return isFunction(value) ? value : rejectArgument(parameterFor(parameter, subject), 'a function', value);
+  return isFunction(value) ? value : rejectArgument(parameterFor(parameter, subject), value, 'a function');
 }
 
 /** Requires a string, and returns it. */
 export function checkString<T>(value: T, parameter: string): T {
-  return typeof value === 'string' ? value : rejectArgument(parameter, 'a string', value);
+  return typeof value === 'string' ? value : rejectArgument(parameter, value, 'a string');
 }
 
 /** Requires a boolean or `undefined`, and returns it. */
 export function checkFlag(value: boolean | undefined, parameter: string, subject?: Subject): boolean | undefined {
   if (value === undefined || typeof value === 'boolean') return value;
-  rejectArgument(parameterFor(parameter, subject), 'true or false', value);
+  rejectArgument(parameterFor(parameter, subject), value, 'true or false');
 }
 
 /** Requires an options object or `undefined`, and returns an object either way. */
 export function checkOptions<Options extends object>(options: Options | undefined, subject?: Subject): Options {
   if (options === undefined) return {} as Options;
   if (typeof options === 'object' && options !== null) return options;
-  rejectArgument(parameterFor('options', subject), 'an object or left out', options);
+  rejectArgument(parameterFor('options', subject), options, 'an object or left out');
 }
 
 /** Requires a whole number from 1 up, or `Infinity`, and returns it. */
 export function checkLimit(limit: number, parameter: string): number {
   if (limit > 0 && Math.floor(limit) === limit) return limit;
-  rejectArgument(parameter, 'a whole number from 1 up, or Infinity', limit);
+  rejectArgument(parameter, limit, 'a whole number from 1 up, or Infinity');
 }
 
 /** Requires an `AbortSignal` or `undefined`, and returns it. */
 export function checkSignal(signal: AbortSignal | undefined, subject?: Subject): AbortSignal | undefined {
   if (signal === undefined || typeof signal?.aborted === 'boolean') return signal;
-  rejectArgument(parameterFor('signal', subject), 'an AbortSignal, such as controller.signal', signal);
+  rejectArgument(parameterFor('signal', subject), signal, 'an AbortSignal, such as controller.signal');
 }
 
 /** Throws a `TypeError` for a method that was called without its object, which the advice calls `owner`. */
 export function rejectDetached(owner: string): never {
-  reject(`a method was called detached from its object. Call it as ${owner}.method(…), or bind it.`);
+  reject('a method was called detached from its object.', DEV && `Call it as ${owner}.method(…), or bind it.`);
 }

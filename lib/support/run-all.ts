@@ -1,3 +1,5 @@
+import { withAdvice } from './dev.js';
+
 /** Runs every step, whatever the others throw. Then throws the one error, or an `AggregateError` of several. */
 export function runAll(steps: (() => unknown)[], errors: unknown[] = []): void {
   for (const step of steps) {
@@ -8,5 +10,6 @@ export function runAll(steps: (() => unknown)[], errors: unknown[] = []): void {
     }
   }
   if (errors.length === 1) throw errors[0];
-  if (errors.length > 1) throw new AggregateError(errors, 'rx-jeve: several hooks failed. See `errors` for each.');
+  if (errors.length > 1)
+    throw new AggregateError(errors, withAdvice('rx-jeve: several hooks failed.', 'See `errors` for each.'));
 }

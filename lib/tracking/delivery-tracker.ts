@@ -1,13 +1,14 @@
-import { Completion } from '../delivery/completion.js';
 import type { Delivery } from '../delivery/delivery.js';
-import type { Outcome, Progress } from '../delivery/progress.js';
+import type { ListenerIndex } from '../delivery/notification.js';
+import type { Outcome } from '../delivery/outcome.js';
 import { wrapperOf } from '../events/listener-info.js';
+import { Completion } from '../support/completion.js';
 import { NotificationState } from './notification-state.js';
 
 const responds = ({ listener }: NotificationState): boolean => wrapperOf(listener)?.responds === true;
 
 /** The one account of a delivery and its notifications. The trace, `dispatchSettled` and bridges all read it. */
-export class DeliveryTracker implements Progress {
+export class DeliveryTracker {
   readonly delivery: Delivery;
   /** Ends when the delivery has, and all that its listeners returned. */
   readonly over = new Completion();
@@ -29,8 +30,7 @@ export class DeliveryTracker implements Progress {
 
   /** The tracker of a delivery that has not begun. */
   static of(delivery: Delivery): DeliveryTracker {
-    delivery.progress ??= new DeliveryTracker(delivery);
-    return delivery.progress as DeliveryTracker;
+    return (delivery.tracker ??= new DeliveryTracker(delivery));
   }
 
   /** A delivery that has not ended by the time that it is over was cut off by `close`. */
@@ -55,15 +55,17 @@ export class DeliveryTracker implements Progress {
     this.#noteHandled(undefined);
   }
 
-  started(index: number): void {
-    this.#latest = this.#states[index];
+  /** The listener's turn has come. */
+  started(index: ListenerIndex): void {
+    this.#latest = this.#stateAt(index);
     if (!this.#latest) return;
     this.#latest.isOpen = true;
     this.#open++;
   }
 
-  calling(index: number): void {
-    const state = this.#states[index];
+  /** The listener is about to run: no interceptor has skipped it. */
+  calling(index: ListenerIndex): void {
+    const state = this.#stateAt(index);
     this.#noteHandled(this.#lastCalled);
     this.#latest = this.#lastCalled = state;
     if (!state) return;
@@ -71,18 +73,20 @@ export class DeliveryTracker implements Progress {
     state.startedAt ??= this.clock?.();
   }
 
+  /** The listener that is running is one of ours, and `work` knows how its share ends. */
   adopt(work: Completion): void {
     if (this.#latest) this.#latest.work = work;
     if (this.#cancelsWork) work.cancel();
   }
 
-  failed(index: number, error: unknown): void {
-    const state = this.#states[index];
+  failed(index: ListenerIndex, error: unknown): void {
+    const state = this.#stateAt(index);
     if (state?.isOpen) state.failure ??= { error };
   }
 
-  finished(index: number): void {
-    const state = this.#states[index];
+  /** The listener has had its turn, and what it returned has settled. That can be after `ended`. */
+  finished(index: ListenerIndex): void {
+    const state = this.#stateAt(index);
     if (!state?.isOpen) return;
     state.close();
     state.endedAt = this.clock?.();
@@ -94,9 +98,9 @@ export class DeliveryTracker implements Progress {
     this.#noteHandled(this.#lastCalled);
     this.#hasEnded = true;
     if (this.#open === 0) return this.over.settle();
-    const { host } = this.delivery;
-    if (host.closed) return this.stopWaiting();
-    const onClose = host.onClose.add(() => this.stopWaiting());
+    const { engine } = this.delivery;
+    if (engine.closed) return this.stopWaiting();
+    const onClose = engine.onClose.add(() => this.stopWaiting());
     this.over.follow(() => onClose.remove());
   }
 
@@ -114,7 +118,11 @@ export class DeliveryTracker implements Progress {
 
   /** The same, once the listeners that are running have returned. */
   stopWaiting(): void {
-    this.delivery.host.whenFree(() => this.cutOff());
+    this.delivery.engine.whenFree(() => this.cutOff());
+  }
+
+  #stateAt(index: ListenerIndex): NotificationState | undefined {
+    return index === undefined ? undefined : this.#states[index];
   }
 
   /** What is set after the end has stopped nobody. */

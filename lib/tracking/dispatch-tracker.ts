@@ -1,15 +1,13 @@
-import { Completion, type Result } from '../delivery/completion.js';
 import type { Delivery } from '../delivery/delivery.js';
-import type { Outcome } from '../delivery/progress.js';
+import { type Outcome, wasDelivered } from '../delivery/outcome.js';
 import type { BusEvent } from '../events/bus-event.js';
 import { LINK } from '../events/listener-info.js';
+import { Completion, type Result } from '../support/completion.js';
 import { log } from '../support/log.js';
 import { nameOf } from '../support/text.js';
 import { DeliveryTracker } from './delivery-tracker.js';
 import { NotificationState } from './notification-state.js';
 import type { SettledNotification, Settlement } from './settlement.js';
-
-const wasDelivered = (outcome: Outcome | undefined): boolean => outcome === 'delivered' || outcome === 'handled';
 
 const isUndone = ({ outcome }: SettledNotification): boolean =>
   outcome === 'failed' || outcome === 'cancelled' || outcome === 'dropped';
@@ -22,13 +20,13 @@ export class DispatchTracker extends Completion {
   #open = 1;
   #isWithdrawn = false;
 
-  /** Takes a delivery that has a `completion`, before it is admitted. */
-  add(delivery: Delivery): void {
+  /** Takes a delivery before it is admitted, with the `completion` of its caller. */
+  add(delivery: Delivery, completion: Completion): void {
     const tracker = DeliveryTracker.of(delivery);
     this.#trackers.push(tracker);
     this.#open += 2;
     tracker.over.follow(this.leave);
-    delivery.options.completion!.follow((result) => {
+    completion.follow((result) => {
       logLostAbortion(tracker, result);
       this.leave();
     });
@@ -86,13 +84,13 @@ export class DispatchTracker extends Completion {
 
 function stateOfLink({ delivery, outcome }: DeliveryTracker): NotificationState {
   const state = new NotificationState(LINK);
-  if (outcome === 'refused') state.failure = { error: delivery.options.completion!.result?.error };
+  if (outcome === 'refused') state.failure = { error: delivery.caller.completion?.result?.error };
   state.close('cancelled');
   return state;
 }
 
 const isLostOnLink = ({ delivery, outcome }: DeliveryTracker): boolean =>
-  delivery.options.arrivedBy !== undefined && (outcome === 'refused' || outcome === 'cancelled');
+  delivery.caller.traversal !== undefined && (outcome === 'refused' || outcome === 'cancelled');
 
 /** A source that throws aborts the event before any notification could hold the error. */
 function logLostAbortion(tracker: DeliveryTracker, { outcome, error }: Result): void {

@@ -1,5 +1,5 @@
-import type { Completion } from '../delivery/completion.js';
 import { listenerName, unwrap } from '../events/listener-info.js';
+import type { Completion } from '../support/completion.js';
 import type { SettledNotification } from './settlement.js';
 
 /**

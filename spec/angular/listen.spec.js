@@ -8,7 +8,7 @@ import { EVENT_PROVIDER, listen, provideEventBus } from 'rx-jeve/angular';
 import { asyncScheduler, Subject, tap } from 'rxjs';
 import sinon from 'sinon';
 import { settlingSuite } from './settling.js';
-import { listOf, ping, record, sleep, UserAdded, Users } from '../support/fixtures.js';
+import { inFullBuild, listOf, ping, record, sleep, UserAdded, Users } from '../support/fixtures.js';
 
 describe('listen, in a zoneless application', () => {
   useTestBed();
@@ -149,7 +149,7 @@ describe('listen, in a zoneless application', () => {
     application();
     const { injector } = (await render(component((self) => (self.injector = inject(Injector))))).componentInstance;
     expect(() => listen(ping, null, { injector })).to.throw(TypeError, 'handler');
-    expect(() => listen({}, { injector })).to.throw(TypeError, '@ListensTo');
+    expect(() => listen({}, { injector })).to.throw(TypeError, inFullBuild('@ListensTo'));
     expect(() => listen(ping, () => {}, { injector: Injector.NULL })).to.throw('DestroyRef');
   });
 

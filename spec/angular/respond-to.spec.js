@@ -6,7 +6,7 @@ import { dispatchSettled } from 'rx-jeve';
 import { EVENT_PROVIDER, listen, provideEventBus, provideListeners, respondTo } from 'rx-jeve/angular';
 import { NEVER, of, Subject } from 'rxjs';
 import sinon from 'sinon';
-import { ping, pong, summaryOf, Users, UserAdded } from '../support/fixtures.js';
+import { inFullBuild, ping, pong, summaryOf, UserAdded, Users, worded } from '../support/fixtures.js';
 import { takeWarned } from '../support/hooks.js';
 import { lastingWorkSuite } from './lasting-work.js';
 
@@ -43,7 +43,7 @@ describe('in Angular', () => {
       events.dispatch(ping());
       expect(errors)
         .to.have.length(1)
-        .and.match(/must be an event/);
+        .and.match(inFullBuild(/must be an event/, /cannot be/));
     });
 
     it('needs an injection context or an injector, and does nothing with one that is destroyed', () => {
@@ -52,7 +52,7 @@ describe('in Angular', () => {
       expect(() => respondTo(ping, () => {})).to.throw('respondTo() can only be used within an injection context');
       expect(() => respondTo(ping, pong(), { injector })).to.throw(
         TypeError,
-        'the handler for ping must be a function',
+        worded('the handler for ping must be a function'),
       );
       injector.destroy();
       expect(respondTo(ping, () => {}, { injector }).closed).to.equal(true);
@@ -108,7 +108,7 @@ describe('in Angular', () => {
     }
 
     it('refuses what is no class', () =>
-      expect(() => provideListeners([])).to.throw(TypeError, 'the class of a service'));
+      expect(() => provideListeners([])).to.throw(TypeError, inFullBuild('the class of a service')));
   });
 
   describe('in development', () => {

@@ -19,6 +19,7 @@ import { z } from 'zod';
 import { until } from '../support/bridge/contract.js';
 import {
   deferred,
+  inFullBuild,
   payloadOf,
   ping,
   pong,
@@ -329,7 +330,7 @@ describe('a bridge', () => {
       ['metadata.restore', () => bridge(events, transport, { send: ping, metadata: { restore: true } })],
       ['BroadcastChannel', () => overChannel({})],
     ];
-    for (const [text, call] of calls) expect(call, String(call)).to.throw(TypeError, text);
+    for (const [text, call] of calls) expect(call, String(call)).to.throw(TypeError, inFullBuild(text));
     expect([events.listenerCount(ping), port1.listenerCount('message')]).to.deep.equal([0, 0]);
     bridge(events, transport, BOTH_WAYS);
     expect(() => bridge(create(), overPort(port1), BOTH_WAYS)).to.throw(TypeError, 'has a bridge already');

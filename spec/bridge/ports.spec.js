@@ -10,7 +10,7 @@ import { reactive } from 'vue';
 import { root } from '../../scripts/packing.js';
 import { nearSide, until } from '../support/bridge/contract.js';
 import { reply, request, serve } from '../support/bridge/far-side.js';
-import { payloadOf, ping, range, record, sleep } from '../support/fixtures.js';
+import { inFullBuild, payloadOf, ping, range, record, sleep, worded } from '../support/fixtures.js';
 import { closeAfter, takeWarned } from '../support/hooks.js';
 import { PROPERTY_SETTINGS } from '../support/properties.js';
 
@@ -182,7 +182,7 @@ describe('overPort', () => {
     await sleep(200);
     expect(takeWarned())
       .to.have.length(1)
-      .and.match(/reconnect: true/);
+      .and.match(inFullBuild(/reconnect: true/, /had a bridge before/));
   });
 
   it('fails, and says so, where a second bridge would move the same buffer', async () => {
@@ -343,7 +343,7 @@ describe('a receiver', () => {
         (type) => `invalid: bridging ${type}: it is not among the types in receive.`,
       ),
       'invalid: bridging ping: what came in is no well-formed event.',
-      'invalid: bridge: the far side speaks protocol 2, and this side 1. Reload the older one.',
+      worded('invalid: bridge: the far side speaks protocol 2, and this side 1. Reload the older one.'),
       ...Array(2).fill('invalid: bridge: a malformed message came in.'),
     ]);
   });

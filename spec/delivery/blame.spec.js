@@ -2,7 +2,7 @@ import { format } from 'node:util';
 import { expect } from 'chai';
 import { DefaultListenerStore, DispatchLimitError, EventProvider, eventType, ScheduledEventProvider } from 'rx-jeve';
 import { asapScheduler } from 'rxjs';
-import { listOf, ping, pong, sleep, throwing } from '../support/fixtures.js';
+import { inFullBuild, listOf, ping, pong, sleep, throwing } from '../support/fixtures.js';
 import { closeAfter, takeLogged } from '../support/hooks.js';
 import { onEveryProvider } from '../support/providers.js';
 
@@ -96,6 +96,8 @@ describe('a refusal', () => {
       events.dispatch(next());
     }
     step();
-    expect(errors.map(String).join()).to.match(/^DispatchLimitError: .*call stack.*use the queue provider/);
+    expect(errors.map(String).join())
+      .to.match(/^DispatchLimitError: .*call stack/)
+      .and.include(inFullBuild('use the queue provider'));
   });
 });

@@ -10,7 +10,7 @@ import {
 } from 'rx-jeve';
 import { of, queueScheduler, switchMap } from 'rxjs';
 import sinon from 'sinon';
-import { ping, pong, range, record, sleep, Users } from '../support/fixtures.js';
+import { inFullBuild, ping, pong, range, record, sleep, throwing, Users } from '../support/fixtures.js';
 import { closeAfter, takeLogged } from '../support/hooks.js';
 import { onEveryProvider, PROVIDERS } from '../support/providers.js';
 
@@ -171,7 +171,9 @@ onEveryProvider('a limit error', (create) => {
         connect(ping, note, pong);
         connect(pong, note, ping);
       });
-      expect(message).to.match(/^the cycle ping → pong → ping exceeds \w+ \(2\d\)\. Make one of its listeners stop/);
+      expect(message)
+        .to.match(/^the cycle ping → pong → ping exceeds \w+ \(2\d\)\./)
+        .and.include(inFullBuild('Make one of its listeners stop'));
     }
   });
 
@@ -187,7 +189,12 @@ onEveryProvider('a limit error', (create) => {
       connect(start, ping);
       connect(ping, pong);
     });
-    expect(message).to.match(/^dispatch of pong exceeds (\w+) \(\d\)\. Dispatch fewer events at once, or raise \1\.$/);
+    expect(message).to.match(
+      inFullBuild(
+        /^dispatch of pong exceeds (\w+) \(\d\)\. Dispatch fewer events at once, or raise \1\.$/,
+        /^dispatch of pong exceeds \w+ \(\d\)\.$/,
+      ),
+    );
   });
 });
 
@@ -220,4 +227,17 @@ describe('a user’s own stack overflow', () => {
       takeLogged();
     });
   }
+});
+
+describe('a stack overflow in a nested dispatch', () => {
+  it('is reported by a dispatch that has room', () => {
+    const exceptionCallback = sinon.spy();
+    const events = new SynchronousEventProvider(new DefaultListenerStore(), { exceptionCallback });
+    const [overflow, { apply }] = [new RangeError('Maximum call stack size exceeded'), Reflect];
+    events.on(ping, ({ payload }) => events.dispatch(pong(payload)));
+    events.on(pong, ({ payload }) => throwing(payload)());
+    sinon.replace(Reflect, 'apply', (...args) => (args[2].length > 1000 ? throwing(overflow)() : apply(...args)));
+    for (const error of [overflow, 'plain']) events.dispatch(ping(error));
+    expect(exceptionCallback.args.map(([, , { type }]) => type)).to.deep.equal(['ping', 'pong']);
+  });
 });

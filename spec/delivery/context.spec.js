@@ -1,6 +1,6 @@
-import { AsyncLocalStorage } from 'node:async_hooks';
+import { AsyncLocalStorage, createHook } from 'node:async_hooks';
 import { expect } from 'chai';
-import { EventProvider } from 'rx-jeve';
+import { EventProvider, respond } from 'rx-jeve';
 import { Subject } from 'rxjs';
 import sinon from 'sinon';
 import { ping, pong, sleep, throwing } from '../support/fixtures.js';
@@ -99,5 +99,42 @@ describe('an awaited dispatch with keepContext(false)', () => {
     storage.run('other', () => gate.complete());
     await answer;
     expect(seen).to.deep.equal(['own', undefined]);
+  });
+});
+
+onEveryProvider('an awaited event whose work another cancels', (create, kind) => {
+  it('goes on in its own async context, also while its dispatch call still runs', async () => {
+    const { events, log } = create();
+    const dispatchOther = () => storage.run('other', () => events.dispatch(ping('other')));
+    const work = ({ payload }) => (payload === 'own' ? new Subject() : undefined);
+    events.on(ping, ({ payload }) => void (payload === 'own' && !kind.nests && dispatchOther()));
+    events.on(ping, work, { concurrency: 'switch' });
+    events.on(ping, ({ payload }) => void (payload === 'own' && log.push(storage.getStore())));
+    storage.run('own', () => events.dispatch$(ping('own')).subscribe(() => log.push(storage.getStore())));
+    if (kind.nests) dispatchOther();
+    await events.whenIdle();
+    expect(log).to.deep.equal(['own', 'own']);
+  });
+});
+
+describe('async context', () => {
+  it('is captured only for work that outlives its dispatch', () => {
+    const events = closeAfter(EventProvider.configure().defaultStore().useQueueProvider().create());
+    const types = [];
+    events.on(pong, async () => {});
+    const hook = createHook({ init: (_, type) => types.push(type) }).enable();
+    for (const event of [ping(), ping(), pong()]) events.dispatch(event);
+    hook.disable();
+    expect(types.filter((type) => type === 'rx-jeve')).to.have.length(1);
+  });
+
+  it('is not needed for a late answer', () => {
+    sinon.replace(process, 'getBuiltinModule', () => undefined);
+    const [events, answers, heard] = [closeAfter(EventProvider.createDefault()), new Subject(), sinon.spy()];
+    respond(events, ping, () => answers);
+    events.on(pong, heard);
+    events.dispatch(ping());
+    answers.next(pong());
+    expect(heard.callCount).to.equal(1);
   });
 });

@@ -3,7 +3,7 @@ import { AbortionException, EventProvider, eventType, link, SequentialEvent } fr
 import { trace } from 'rx-jeve/devtools';
 import { EMPTY, lastValueFrom, NEVER, Observable, Subject, Subscription } from 'rxjs';
 import sinon from 'sinon';
-import { payloadOf, ping, pong, record, throwing, Users } from '../support/fixtures.js';
+import { payloadOf, ping, pong, record, throwing, Users, worded } from '../support/fixtures.js';
 import { closeAfter, takeWarned } from '../support/hooks.js';
 import { onEveryProvider } from '../support/providers.js';
 
@@ -97,7 +97,7 @@ describe('on the synchronous provider', () => {
     trace(child).subscribe().unsubscribe();
     child.dispatch(ping(1));
     expect(heard).to.deep.equal([1]);
-    expect(() => trace(undefined)).to.throw(TypeError, /provider must be an event provider/);
+    expect(() => trace(undefined)).to.throw(TypeError, worded('provider must be an event provider'));
   });
 
   for (const process of [undefined, {}]) {

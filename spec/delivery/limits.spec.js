@@ -3,7 +3,7 @@ import { DispatchLimitError } from 'rx-jeve';
 import { payloadOf, ping, pong, range, record, rejectionOf, sleep, throwing, thrownBy } from '../support/fixtures.js';
 import { onEveryProvider } from '../support/providers.js';
 
-const firstSentence = ({ message }) => message.split('. ')[0];
+const firstSentence = ({ message }) => message.split('.')[0];
 
 const LIMITS = { maxCascadeDepth: 9, maxCascadeSize: 10 };
 

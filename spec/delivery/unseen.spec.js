@@ -9,7 +9,18 @@ import {
   ScheduledEventProvider,
 } from 'rx-jeve';
 import { asapScheduler, take } from 'rxjs';
-import { ping, pong, record, rejectionOf, sleep, throwing, UserAdded, Users } from '../support/fixtures.js';
+import {
+  inFullBuild,
+  ping,
+  pong,
+  record,
+  rejectionOf,
+  sleep,
+  throwing,
+  UserAdded,
+  Users,
+  worded,
+} from '../support/fixtures.js';
 import { closeAfter, takeLogged, takeWarned } from '../support/hooks.js';
 import { onEveryProvider } from '../support/providers.js';
 
@@ -88,7 +99,9 @@ onEveryProvider('no failure goes unseen', (create) => {
       events.dispatch(ping());
       await events.whenIdle();
       await sleep();
-      const refusal = 'dispatch of pong exceeds maxPending (1). Dispatch fewer events at once, or raise maxPending.';
+      const refusal = worded(
+        'dispatch of pong exceeds maxPending (1). Dispatch fewer events at once, or raise maxPending.',
+      );
       expect(errors.map((error) => error.message ?? error)).to.have.members(['fuel', refusal, refusal]);
     });
   }
@@ -127,7 +140,7 @@ onEveryProvider('no failure goes unseen', (create) => {
     for (const event of [ping(), ping()]) await events.dispatchAsync(event);
     expect(takeWarned())
       .to.have.length(1)
-      .and.to.match(/on ping.*not a supplier/);
+      .and.to.match(inFullBuild(/on ping.*not a supplier/, /on ping/));
   });
 });
 

@@ -48,7 +48,12 @@ export function expectToPrint({ file, source }, env) {
   const flags = Object.entries(PRELOADS).flatMap(([name, preload]) =>
     source.includes(name) ? `--import=${preload}` : [],
   );
-  const options = { cwd: root, encoding: 'utf8', timeout: 60_000, env: { ...process.env, ...env } };
+  const options = {
+    cwd: root,
+    encoding: 'utf8',
+    timeout: 60_000,
+    env: { ...process.env, NODE_V8_COVERAGE: '', ...env },
+  };
   const { status, stdout, stderr } = spawnSync(process.execPath, [...flags, compile({ file, source })], options);
   expect({ status, stdout, stderr }).to.deep.equal({
     status: 0,

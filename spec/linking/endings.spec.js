@@ -3,7 +3,19 @@ import { expect } from 'chai';
 import { dispatchSettled, EventProvider, eventType, forgetReplay, link } from 'rx-jeve';
 import { Subject } from 'rxjs';
 import sinon from 'sinon';
-import { deferred, payloadOf, ping, pong, range, record, rejectionOf, sleep, Users } from '../support/fixtures.js';
+import {
+  deferred,
+  inFullBuild,
+  payloadOf,
+  ping,
+  pong,
+  range,
+  record,
+  rejectionOf,
+  sleep,
+  Users,
+  worded,
+} from '../support/fixtures.js';
 import { closeAfter } from '../support/hooks.js';
 import { onEveryProvider } from '../support/providers.js';
 
@@ -171,7 +183,10 @@ describe('limits over links', () => {
 
 describe('forgetReplay', () => {
   it('refuses what is no provider or no selection', () => {
-    expect(() => forgetReplay(user)).to.throw(TypeError, 'provider must be');
-    expect(() => forgetReplay(EventProvider.createDefault(), Users)).to.throw(TypeError, 'Only event types replay');
+    expect(() => forgetReplay(user)).to.throw(TypeError, worded('provider must be'));
+    expect(() => forgetReplay(EventProvider.createDefault(), Users)).to.throw(
+      TypeError,
+      inFullBuild('Only event types replay'),
+    );
   });
 });

@@ -1,7 +1,19 @@
 import { expect } from 'chai';
 import { BusEvent, DispatchLimitError, eventType, listenerClass } from 'rx-jeve';
 import { defer, EMPTY, finalize, NEVER, Observable, of, Subject, throwError } from 'rxjs';
-import { deferred, payloadOf, ping, pong, range, record, sleep, throwing, UserAdded } from '../support/fixtures.js';
+import { until } from '../support/bridge/contract.js';
+import {
+  deferred,
+  inFullBuild,
+  payloadOf,
+  ping,
+  pong,
+  range,
+  record,
+  sleep,
+  throwing,
+  UserAdded,
+} from '../support/fixtures.js';
 import { takeWarned } from '../support/hooks.js';
 import { onEveryProvider } from '../support/providers.js';
 
@@ -144,7 +156,7 @@ onEveryProvider('concurrency', (createBus, kind) => {
     expect(log).to.deep.equal(['start 1', 'start 2', 'start 3']);
     expect(errors).to.have.length(1);
     expect(errors[0]).to.be.instanceOf(DispatchLimitError);
-    expect(errors[0].message).to.match(/^dispatch of ping exceeds maxPending \(2\) for a 'concat' handler\. Make/);
+    expect(errors[0].message).to.match(/^dispatch of ping exceeds maxPending \(2\) for a 'concat' handler\./);
   });
 
   const INTERCEPTORS = {
@@ -203,7 +215,7 @@ onEveryProvider('concurrency', (createBus, kind) => {
         where === 'handler' ? (again(payload), works[payload]) : defer(() => (again(payload), works[payload]));
       events.on(ping, handler, { concurrency: 'switch' });
       events.dispatch(ping(0));
-      await sleep(20);
+      await until(() => works[1].observed);
       expect(works.map(({ observed }) => observed)).to.deep.equal([false, true]);
     }
   });
@@ -255,7 +267,12 @@ onEveryProvider('concurrency', (createBus, kind) => {
     expect([log, seen]).to.deep.equal([[], [1, 2, 3]]);
     expect(takeWarned())
       .to.have.length(1)
-      .and.to.match(/handler save for saved returned an Observable.*concurrency/);
+      .and.to.match(
+        inFullBuild(
+          /handler save for saved returned an Observable.*concurrency/,
+          /save for saved returned an Observable/,
+        ),
+      );
   });
 
   it('is not suggested for the method of a listener class, which cannot have it', async () => {

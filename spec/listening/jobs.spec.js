@@ -14,7 +14,7 @@ import {
 import { inspect } from 'rx-jeve/devtools';
 import { finalize, NEVER, of, Subject, tap } from 'rxjs';
 import sinon from 'sinon';
-import { deferred, payloadOf, ping, pong, range, record, sleep } from '../support/fixtures.js';
+import { deferred, inFullBuild, payloadOf, ping, pong, range, record, sleep, worded } from '../support/fixtures.js';
 import { takeLogged, takeWarned } from '../support/hooks.js';
 import { onEveryProvider } from '../support/providers.js';
 
@@ -197,7 +197,9 @@ onEveryProvider('a likely mistake', (create) => {
       const type = eventType('fresh');
       events.on(type, handler, options);
       await Promise.all(range(2).map(() => events.dispatchAsync(type())));
-      expect(takeWarned()).to.have.length(1).and.match(new RegExp(expected));
+      expect(takeWarned())
+        .to.have.length(1)
+        .and.match(inFullBuild(new RegExp(expected), /which nobody/));
     });
   }
 
@@ -252,11 +254,11 @@ describe('on', () => {
     expect(() => events.on(ping, () => {}, { key: payloadOf })).to.throw(TypeError, 'key for ping has no effect alone');
     expect(() => events.on(ping, () => {}, { concurrency: 'concat', key: 'id' })).to.throw(
       TypeError,
-      'key for ping must be',
+      worded('key for ping must be'),
     );
     expect(() => events.on(ping, () => {}, { background: 1 })).to.throw(
       TypeError,
-      'background for ping must be true or',
+      worded('background for ping must be true or'),
     );
   });
 
@@ -271,8 +273,10 @@ describe('on', () => {
   it('says what is wrong when it or another method is called detached', () => {
     const [events, store] = [EventProvider.createDefault(), new PriorityListenerStore()];
     const methods = 'on observe dispatch dispatch$ dispatchAsync listeners whenIdle close canDispatch'.split(' ');
-    for (const name of methods) expect(() => (0, events[name])(ping()), name).to.throw(TypeError, 'Call it as events.');
-    for (const name of ['add', 'remove', 'get', 'clearAll']) expect(() => (0, store[name])(ping)).to.throw('as store.');
+    for (const name of methods)
+      expect(() => (0, events[name])(ping()), name).to.throw(TypeError, inFullBuild('Call it as events.', 'detached'));
+    for (const name of ['add', 'remove', 'get', 'clearAll'])
+      expect(() => (0, store[name])(ping)).to.throw(inFullBuild('as store.', 'detached'));
   });
 
   it("warns after ten seconds of a 'concat' handler that awaits its own selection later on", () => {

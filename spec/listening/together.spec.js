@@ -5,7 +5,7 @@ import { trace } from 'rx-jeve/devtools';
 import { asyncScheduler, defer, finalize, NEVER, queueScheduler, Subject, of } from 'rxjs';
 import sinon from 'sinon';
 import { create } from '../support/bus.js';
-import { deferred, ping, pong, range, record, sleep, summaryOf, UserAdded } from '../support/fixtures.js';
+import { deferred, inFullBuild, ping, pong, range, record, sleep, summaryOf, UserAdded } from '../support/fixtures.js';
 import { takeLogged, takeWarned } from '../support/hooks.js';
 
 describe('a handler that does work', () => {
@@ -62,7 +62,10 @@ describe('a handler that does work', () => {
     events.on(type, () => of(1));
     events.dispatch(type());
     expect(takeWarned().join('\n')).to.match(
-      /handler answer for fresh gave the event pong.*\n.*'merge', 'concat', 'switch' or 'exhaust'/,
+      inFullBuild(
+        /handler answer for fresh gave the event pong.*\n.*'merge', 'concat', 'switch' or 'exhaust'/,
+        /handler answer for fresh gave the event pong.*\n.*Observable/,
+      ),
     );
   });
 });

@@ -9,7 +9,7 @@ import { NEVER, timer } from 'rxjs';
 import sinon from 'sinon';
 import { until } from '../support/bridge/contract.js';
 import { range } from '../support/fixtures.js';
-import { importLastRelease } from '../support/last-release.js';
+import { importRelease, RELEASES } from '../../scripts/releases.js';
 import { useWorld } from '../support/nats/world.js';
 
 const order = eventType('order');
@@ -219,37 +219,38 @@ describe('a group on JetStream', () => {
     });
   });
 
-  it('goes on from where the last release has left it, and shares its events with an instance of that', async () => {
-    const last = await importLastRelease();
-    const [oldOrder, heardByOld] = [last.eventType('order'), []];
-    function startOld(group) {
-      const events = last.EventProvider.createDefault();
-      events.on(oldOrder, (event) => last.originOf(event) && sleep(5).then(() => heardByOld.push(event.payload)));
-      const transport = last.overJetStream(world.connection, { stream: 'shop', group });
-      return { events, bridge: last.bridge(events, transport, group ? { receive: oldOrder } : { send: oldOrder }) };
-    }
-    const [sender, old] = [startOld(), startOld('mailer')];
-    await sender.events.dispatchAsync(oldOrder(0));
-    await until(() => heardByOld.length === 1);
+  for (const release of RELEASES)
+    it(`goes on from where ${release} has left it, and shares its events with an instance of that`, async () => {
+      const last = await importRelease(release);
+      const [oldOrder, heardByOld] = [last.eventType('order'), []];
+      function startOld(group) {
+        const events = last.EventProvider.createDefault();
+        events.on(oldOrder, (event) => last.originOf(event) && sleep(5).then(() => heardByOld.push(event.payload)));
+        const transport = last.overJetStream(world.connection, { stream: 'shop', group });
+        return { events, bridge: last.bridge(events, transport, group ? { receive: oldOrder } : { send: oldOrder }) };
+      }
+      const [sender, old] = [startOld(), startOld('mailer')];
+      await sender.events.dispatchAsync(oldOrder(0));
+      await until(() => heardByOld.length === 1);
 
-    const { heard, crossing, errors } = mailer({}, () => sleep(5));
-    await crossing.whenOpen();
-    const api = world.join(stream('mailer'), {
-      send: order,
-      metadata: { capture: () => ({ tenantId: 'a' }) },
-      idOf: ({ payload }) => `${payload}`,
+      const { heard, crossing, errors } = mailer({}, () => sleep(5));
+      await crossing.whenOpen();
+      const api = world.join(stream('mailer'), {
+        send: order,
+        metadata: { capture: () => ({ tenantId: 'a' }) },
+        idOf: ({ payload }) => `${payload}`,
+      });
+      await Promise.all(
+        range(20).flatMap((each) => [
+          api.events.dispatchAsync(order(2 * each + 1)),
+          sender.events.dispatchAsync(oldOrder(2 * each + 2)),
+        ]),
+      );
+      await whenDone();
+      await Promise.all([old.bridge.drain(), sender.bridge.drain()]);
+      expect([...heard, ...heardByOld], messagesOf(errors)).to.have.members(range(41));
+      expect(Math.min(heard.length, heardByOld.length)).to.be.above(5);
     });
-    await Promise.all(
-      range(20).flatMap((each) => [
-        api.events.dispatchAsync(order(2 * each + 1)),
-        sender.events.dispatchAsync(oldOrder(2 * each + 2)),
-      ]),
-    );
-    await whenDone();
-    await Promise.all([old.bridge.drain(), sender.bridge.drain()]);
-    expect([...heard, ...heardByOld], messagesOf(errors)).to.have.members(range(41));
-    expect(Math.min(heard.length, heardByOld.length)).to.be.above(5);
-  });
 
   it('costs few messages while it is idle', async () => {
     const connection = await world.connect();

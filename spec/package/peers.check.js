@@ -35,7 +35,16 @@ describe('the specs, with other versions of the peers', () => {
       expect(`${installed}.`).to.satisfy((text) => text.startsWith(`${version}.`));
 
       const mocha = ['node_modules/mocha/bin/mocha.js', '--no-config', '--require=spec/support/hooks.js'];
-      const output = run(folder, node, ...mocha, '--timeout=20000', '--reporter=dot', ...specs);
+      const output = run(
+        folder,
+        node,
+        ...mocha,
+        '--timeout=20000',
+        '--reporter=dot',
+        '--parallel',
+        '--jobs=2',
+        ...specs,
+      );
       expect(output).to.match(/\d{3} passing/);
     });
   }

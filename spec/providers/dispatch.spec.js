@@ -16,6 +16,7 @@ import {
   UserAdded,
   UserEvent,
   Users,
+  worded,
 } from '../support/fixtures.js';
 import { takeLogged } from '../support/hooks.js';
 import { onEveryProvider } from '../support/providers.js';
@@ -141,7 +142,7 @@ onEveryProvider('dispatch', (create, kind) => {
     complaints.push(...takeLogged().map(([, error]) => error));
     expect(complaints.map(String)).to.deep.equal([
       'Error: broken',
-      'TypeError: rx-jeve: store.get(ping) did not complete. It must be synchronous, as from(listeners) is.',
+      worded('TypeError: rx-jeve: store.get(ping) did not complete. It must be synchronous, as from(listeners) is.'),
     ]);
     sinon.assert.calledOnce(handler);
   });

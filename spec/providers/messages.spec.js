@@ -12,7 +12,7 @@ import {
   SynchronousEventProvider,
 } from 'rx-jeve';
 import { EMPTY } from 'rxjs';
-import { thrownBy, UserEvent, Users } from '../support/fixtures.js';
+import { thrownBy, UserEvent, Users, worded } from '../support/fixtures.js';
 
 describe('an error for bad input says what was wrong, with what, and what to do', () => {
   const saved = eventType('saved');
@@ -60,6 +60,6 @@ describe('an error for bad input says what was wrong, with what, and what to do'
   ];
 
   for (const [call, message] of CASES) {
-    it(String(call).slice(6), () => expect(String(thrownBy(call))).to.equal(`TypeError: rx-jeve: ${message}`));
+    it(String(call).slice(6), () => expect(String(thrownBy(call))).to.equal(`TypeError: rx-jeve: ${worded(message)}`));
   }
 });

@@ -41,7 +41,7 @@ describe('a runaway cycle in a 512 MB heap', function () {
   for (const [step, branches, limit, through] of RUNS) {
     it(`ends at ${limit}: ${step}, ${branches} branches, through ${through}`, async () => {
       const args = ['--max-old-space-size=512', program, step, branches, through];
-      const { stdout, stderr } = await promisify(execFile)(process.execPath, args);
+      const { stdout, stderr } = await promisify(execFile)(process.execPath, args, { env: { NODE_V8_COVERAGE: '' } });
       expect(JSON.parse(stdout)).to.deep.equal({
         reports: [`the cycle loop → loop exceeds ${limit}. Make one of its listeners stop dispatching.`],
         worksAfterwards: true,

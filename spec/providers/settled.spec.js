@@ -7,6 +7,7 @@ import sinon from 'sinon';
 import { create } from '../support/bus.js';
 import {
   deferred,
+  inFullBuild,
   payloadOf,
   ping,
   pong,
@@ -17,6 +18,7 @@ import {
   UserAdded,
   UserEvent,
   Users,
+  worded,
 } from '../support/fixtures.js';
 import { closeAfter, takeLogged } from '../support/hooks.js';
 import { onEveryProvider } from '../support/providers.js';
@@ -262,9 +264,12 @@ describe('dispatchSettled', () => {
 
   it('throws at a bad argument', () => {
     const events = EventProvider.createDefault();
-    expect(() => dispatchSettled({}, ping())).to.throw(TypeError, 'provider must be an event provider');
-    expect(() => dispatchSettled(events, ping)).to.throw(TypeError, 'Call it to make an event');
-    expect(() => dispatchSettled(events, ping(), { signal: {} })).to.throw(TypeError, 'signal for ping must be');
+    expect(() => dispatchSettled({}, ping())).to.throw(TypeError, worded('provider must be an event provider'));
+    expect(() => dispatchSettled(events, ping)).to.throw(TypeError, inFullBuild('Call it to make an event'));
+    expect(() => dispatchSettled(events, ping(), { signal: {} })).to.throw(
+      TypeError,
+      worded('signal for ping must be'),
+    );
   });
 
   it('is not ok if a linked provider refuses the event, or closes before it delivers', async () => {

@@ -16,6 +16,7 @@ import { TestScheduler } from 'rxjs/testing';
 import sinon from 'sinon';
 import {
   deferred,
+  inFullBuild,
   payloadOf,
   range,
   record,
@@ -25,6 +26,7 @@ import {
   throwing,
   UserAdded,
   Users,
+  worded,
 } from '../support/fixtures.js';
 import { onEveryProvider } from '../support/providers.js';
 
@@ -74,7 +76,8 @@ onEveryProvider('a responder', (create, kind) => {
       const { notifications, answers } = await dispatchSettled(events, asked());
       expect([notifications.map(({ outcome }) => outcome), answers]).to.deep.equal([Array(3).fill('failed'), []]);
       expect(errors).to.have.length(3);
-      for (const { message } of errors) expect(message).to.include('to asked must be an event').and.include(advice);
+      for (const { message } of errors)
+        expect(message).to.include(worded('to asked must be an event')).and.include(inFullBuild(advice));
     });
   }
 
@@ -319,10 +322,16 @@ describe('a responder', () => {
 
   it('is refused with bad arguments', () => {
     const events = EventProvider.createDefault();
-    expect(() => respond(asked, () => EMPTY)).to.throw(TypeError, 'provider must be');
-    expect(() => respond(events, Users, () => {})).to.throw(TypeError, 'the type given to respond must be');
-    expect(() => respond(events, asked, answered())).to.throw(TypeError, 'the handler for asked must be a function');
-    expect(() => respond(events, asked, () => {}, { concurrency: 'switchMap' })).to.throw(TypeError, "'switch' or");
+    expect(() => respond(asked, () => EMPTY)).to.throw(TypeError, worded('provider must be'));
+    expect(() => respond(events, Users, () => {})).to.throw(TypeError, worded('the type given to respond must be'));
+    expect(() => respond(events, asked, answered())).to.throw(
+      TypeError,
+      worded('the handler for asked must be a function'),
+    );
+    expect(() => respond(events, asked, () => {}, { concurrency: 'switchMap' })).to.throw(
+      TypeError,
+      inFullBuild("'switch' or"),
+    );
     expect(events.listenerCount(asked)).to.equal(0);
   });
 });

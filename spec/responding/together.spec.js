@@ -4,7 +4,7 @@ import { AbortionException, dispatchSettled, eventType, respond } from 'rx-jeve'
 import { asapScheduler, queueScheduler, Subject } from 'rxjs';
 import sinon from 'sinon';
 import { create } from '../support/bus.js';
-import { ping, pong, record, summaryOf, throwing, UserAdded, UserEvent } from '../support/fixtures.js';
+import { ping, pong, record, summaryOf, throwing, UserAdded, UserEvent, worded } from '../support/fixtures.js';
 import { takeLogged } from '../support/hooks.js';
 
 const other = eventType('other');
@@ -55,7 +55,11 @@ describe('an answer', () => {
     const { events, errors } = create();
     for (const answer of [new UserEvent(), { defaultDispatch() {} }, [undefined]]) respond(events, ping, () => answer);
     await dispatchSettled(events, ping());
-    expect(errors.map(({ message }) => message.includes('to ping must be an event'))).to.deep.equal([true, true, true]);
+    expect(errors.map(({ message }) => message.includes(worded('to ping must be an event')))).to.deep.equal([
+      true,
+      true,
+      true,
+    ]);
   });
 
   it('is not dispatched once the one before it has cancelled their work', () => {

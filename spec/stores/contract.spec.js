@@ -3,7 +3,7 @@ import { expect } from 'chai';
 import { SynchronousEventProvider, taggingClass } from 'rx-jeve';
 import { Subscription } from 'rxjs';
 import sinon from 'sinon';
-import { listOf, Orders, ping, record, throwing, thrownBy, Users } from '../support/fixtures.js';
+import { inFullBuild, listOf, Orders, ping, record, throwing, thrownBy, Users, worded } from '../support/fixtures.js';
 import { takeWarned } from '../support/hooks.js';
 import { STORES } from '../support/stores.js';
 
@@ -256,7 +256,7 @@ for (const kind of STORES) {
       store.remove(ping);
       store.remove(ping);
       expect(takeWarned()).to.deep.equal([
-        'rx-jeve: remove(ping) removes nothing. Name a listener, or use clearAll(ping).',
+        worded('rx-jeve: remove(ping) removes nothing. Name a listener, or use clearAll(ping).'),
       ]);
       expect(listOf(store, ping)).to.have.length(1);
     });
@@ -267,7 +267,7 @@ for (const kind of STORES) {
       new SynchronousEventProvider(store).observe(Tag, 'added').subscribe();
       expect(takeWarned())
         .to.have.length(1)
-        .and.to.match(/tagging class Tag.*@ListensTo/);
+        .and.to.match(inFullBuild(/tagging class Tag.*@ListensTo/, /tagging class Tag/));
       expect([listOf(store, Tag).length, listed()]).to.deep.equal([2, '']);
     });
 
@@ -289,7 +289,7 @@ for (const kind of STORES) {
         ['priority', () => store.add(Users, a, { priority: '1' })],
         ['priority', () => store.add(Users, a, { priority: null })],
       ];
-      for (const [parameter, call] of calls) expect(call, String(call)).to.throw(TypeError, parameter);
+      for (const [parameter, call] of calls) expect(call, String(call)).to.throw(TypeError, inFullBuild(parameter));
       expect(listed()).to.equal('');
     });
   });

@@ -64,3 +64,16 @@ export const range = (length) => Array.from({ length }, (_, index) => index);
 /** A settlement or a trace record in one line. */
 export const summaryOf = ({ outcome, notifications }) =>
   `${outcome}: ${notifications.map((each) => `${each.name} ${each.outcome}`).join(', ')}`;
+
+/** Whether the specs run on the production build, whose messages have no advice. */
+export const isProduction = import.meta.resolve('rx-jeve').includes('/production/');
+
+/** What only the full build gives, or else what the production build gives in its place. */
+export const inFullBuild = (full, production = '') => (isProduction ? production : full);
+
+/** A full message, or the start of one, as the build under test words it. */
+export function worded(message) {
+  if (!isProduction) return message;
+  const [problem] = message.split(/(?<=\.) (?=[A-Z])/);
+  return problem.replace(/ must be(.*, but is|.*)/, ' cannot be');
+}

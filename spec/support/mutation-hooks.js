@@ -1,6 +1,6 @@
 // Stryker tries one mutant after another in the same process. These hooks see to it that only its own fault kills each.
 import { animationFrameScheduler, asapScheduler, queueScheduler } from 'rxjs';
-import { running } from '../../lib/delivery/call-stack.js';
+import { callStack } from '../../lib/calling/call-stack.js';
 
 const isInUse = ({ actions, _active, _scheduled }) => actions.length > 0 || _active || _scheduled !== undefined;
 const timers = () => process.getActiveResourcesInfo().filter((kind) => /Timeout|Immediate/.test(kind)).length;
@@ -16,7 +16,7 @@ export const mochaHooks = {
     if (
       isSpecUnfinished ||
       isSchedulerInUse ||
-      running.top ||
+      callStack.current.top ||
       timers() > timersAtStart ||
       console.error.name !== 'error'
     ) {

@@ -77,3 +77,8 @@ export class Logging extends SynchronousEventProvider {
     return super.on(type, (event) => (console.log(event satisfies BusEvent), handler(event)));
   }
 }
+
+// A wrapper can take its parameters from `on`.
+type OnParameters = Parameters<import('rx-jeve').EventProvider['on']>;
+export const forwardedOptions: OnParameters[2][] = [{ once: true }, { concurrency: 'switch' }, undefined];
+export const forward = (bus: import('rx-jeve').EventProvider, ...args: OnParameters) => bus.on(...args);

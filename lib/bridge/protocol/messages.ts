@@ -1,3 +1,4 @@
+import { withAdvice } from '../../support/dev.js';
 import type { Answer, Endpoint, Envelope } from '../transport.js';
 
 /**
@@ -90,7 +91,10 @@ export function readerFor(endpoint: Endpoint): (data: unknown) => Message | unde
     const { [KEY]: version, kind } = message;
     if (typeof version !== 'number') return undefined;
     if (version !== VERSION) {
-      const reason = `the far side speaks protocol ${version}, and this side ${VERSION}. Reload the older one.`;
+      const reason = withAdvice(
+        `the far side speaks protocol ${version}, and this side ${VERSION}.`,
+        'Reload the older one.',
+      );
       if (version !== otherVersion) endpoint.report({ code: 'invalid', reason });
       otherVersion = version;
       return undefined;

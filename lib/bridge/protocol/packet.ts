@@ -1,4 +1,5 @@
 import type { PayloadEvent } from '../../index.js';
+import { withAdvice } from '../../support/dev.js';
 import { cloneWith, NOT_PLAIN, plainCopy } from '../snapshot.js';
 import type { Endpoint, Envelope } from '../transport.js';
 
@@ -35,8 +36,10 @@ export function pack(
   endpoint: Endpoint,
 ): Packet {
   if (moved.some(isDetached)) {
-    const reason =
-      'a buffer that transfer names has been moved already. Only one bridge can move it, so put that one last.';
+    const reason = withAdvice(
+      'a buffer that transfer names has been moved already.',
+      'Only one bridge can move it, so put that one last.',
+    );
     endpoint.report({ code: 'unsendable', reason }, envelope.type);
     throw new TypeError(reason);
   }

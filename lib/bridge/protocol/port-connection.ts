@@ -1,7 +1,9 @@
 import { Subscription } from 'rxjs';
 import type { PayloadEvent } from '../../index.js';
 import { checkFlag, checkFunction, reject } from '../../support/check.js';
+import { DEV } from '../../support/dev.js';
 import { warn } from '../../support/log.js';
+import { shared } from '../../support/shared.js';
 import { outsideZone } from '../../support/zone.js';
 import { randomId } from '../identity.js';
 import type { Answer, Connection, Endpoint, Envelope, Transport } from '../transport.js';
@@ -16,7 +18,7 @@ const UNLOAD_MS = 500;
 /** How long a far side that has made a new bridge may take to answer. */
 const HANDSHAKE_MS = 100;
 
-const inUse = new WeakSet<object>();
+const inUse = /* @__PURE__ */ shared('ports in use', () => new WeakSet<object>());
 /** The ports whose far bridge has closed at our goodbye. */
 const abandoned = new WeakSet<object>();
 
@@ -47,7 +49,7 @@ class PortConnection implements Connection<Packet> {
 
   constructor(adapter: PortAdapter, endpoint: Endpoint) {
     if (inUse.has(adapter.target))
-      reject('this port or window has a bridge already. Give that one all types, or close it.');
+      reject('this port or window has a bridge already.', 'Give that one all types, or close it.');
     inUse.add(adapter.target);
     this.#adapter = adapter;
     this.#endpoint = endpoint;
@@ -211,7 +213,9 @@ class PortConnection implements Connection<Packet> {
 
 function warnOfClosedFarSide(): void {
   warn(
-    'this port or window had a bridge before, at whose goodbye the far one closed. Unless the far side makes a new ' +
-      'bridge, events will wait for ever. Give its overPort or overWindow the option reconnect: true.',
+    'this port or window had a bridge before, at whose goodbye the far one closed.',
+    DEV &&
+      'Unless the far side makes a new bridge, events will wait for ever. ' +
+        'Give its overPort or overWindow the option reconnect: true.',
   );
 }

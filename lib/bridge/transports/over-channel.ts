@@ -14,7 +14,7 @@ type Channel = { readonly name?: string; postMessage(message: never): void };
 export function overChannel(nameOrChannel: string | Channel): Transport {
   const given = nameOrChannel as string | BroadcastChannel;
   if (typeof given !== 'string' && !(isFunction(given?.postMessage) && isFunction(given.addEventListener))) {
-    rejectArgument('nameOrChannel', 'a BroadcastChannel or the name of one', given);
+    rejectArgument('nameOrChannel', given, 'a BroadcastChannel or the name of one');
   }
   return {
     connect(endpoint) {

@@ -1,6 +1,8 @@
 import type { PayloadEvent } from '../../index.js';
 import { checkLimit, checkOptions, rejectArgument } from '../../support/check.js';
+import { DEV } from '../../support/dev.js';
 import { Queue } from '../../support/queue.js';
+import { warnOfUnknownOptions } from '../../support/unknown-options.js';
 import { detailsOf } from '../error-details.js';
 import { pack, type Packet, type TransferOptions } from '../protocol/packet.js';
 import type { Answer, Connection, Endpoint, Envelope, Transport } from '../transport.js';
@@ -172,8 +174,9 @@ class Pool implements Connection<Packet> {
  */
 export function overPool(ports: readonly Port[], options?: PoolOptions): Transport<unknown> {
   if (!Array.isArray(ports) || ports.length === 0)
-    rejectArgument('ports', 'a list of at least one worker or port', ports);
+    rejectArgument('ports', ports, 'a list of at least one worker or port');
   const { maxInFlight = 1, transfer } = checkOptions(options);
+  if (DEV) warnOfUnknownOptions(options, ['transfer', 'maxInFlight']);
   const transports = ports.map((port: Port) => overPort(port, { transfer }));
   const settings = { transfer, maxInFlight: checkLimit(maxInFlight, 'maxInFlight') };
   return { connect: (endpoint) => new Pool(transports, endpoint, settings) };

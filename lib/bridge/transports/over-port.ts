@@ -1,5 +1,7 @@
 import { fromEvent } from 'rxjs';
 import { checkOptions, isFunction, reject, rejectArgument } from '../../support/check.js';
+import { DEV, withAdvice } from '../../support/dev.js';
+import { warnOfUnknownOptions } from '../../support/unknown-options.js';
 import { Liveness } from '../protocol/liveness.js';
 import type { PortAdapter, PortOptions } from '../protocol/port-adapter.js';
 import { transportOver } from '../protocol/port-connection.js';
@@ -17,7 +19,8 @@ function adaptBrowserPort(port: EventTarget & { start?(): void }): Pick<PortAdap
       const listening = onMessage(port, ({ data }) => events.hear(data));
       // A script that throws gives an `ErrorEvent`, and its worker lives on. One that does not load gives a plain event.
       const onError = (cause: Event): void => {
-        if (!('message' in cause)) return events.gone("the worker's script did not load. Check its URL.", cause);
+        if (!('message' in cause))
+          return events.gone(withAdvice("the worker's script did not load.", 'Check its URL.'), cause);
         const reason = `the worker threw before it made its bridge, for which events go on waiting: ${String(cause.message)}`;
         events.trouble({ code: 'remote', reason, cause });
       };
@@ -37,22 +40,24 @@ export function overPort(port: Port | null, options?: PortOptions): Transport<un
   const given = Object(port) as Partial<MessagePort & NodePort & Window>;
   // A window is the one thing that is its own `window`, and a foreign one throws at most other questions.
   if (given.window === given)
-    reject('port is a window, whose messages need checking. Use overWindow(window, { origin }).');
+    reject('port is a window, whose messages need checking.', 'Use overWindow(window, { origin }).');
   if ('scriptURL' in given) {
     reject(
-      'port is a ServiceWorker, which emits no messages. Post it one port of a MessageChannel, and use the other.',
+      'port is a ServiceWorker, which emits no messages.',
+      'Post it one port of a MessageChannel, and use the other.',
     );
   }
   const isNode = isFunction(given.on);
   if (!isFunction(given.postMessage) || !(isNode || isFunction(given.addEventListener))) {
     rejectArgument(
       'port',
-      "a Worker, a MessagePort, or a worker's self or parentPort",
       port,
+      "a Worker, a MessagePort, or a worker's self or parentPort",
       'Of a SharedWorker, pass its port.',
     );
   }
   const { transfer, reconnect } = checkOptions(options);
+  if (DEV) warnOfUnknownOptions(options, ['transfer', 'reconnect']);
   return transportOver({
     target: given,
     isWindow: false,

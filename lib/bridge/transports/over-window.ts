@@ -1,4 +1,6 @@
 import { checkOptions, isFunction, rejectArgument } from '../../support/check.js';
+import { DEV, withAdvice } from '../../support/dev.js';
+import { warnOfUnknownOptions } from '../../support/unknown-options.js';
 import { outsideZone } from '../../support/zone.js';
 import type { Message } from '../protocol/messages.js';
 import type { PortOptions } from '../protocol/port-adapter.js';
@@ -40,14 +42,15 @@ export function overWindow(
   options: PortOptions & { /** The far window's, such as `https://example.com`. */ readonly origin: string },
 ): Transport<unknown> {
   const { origin, transfer, reconnect } = checkOptions(options);
+  if (DEV) warnOfUnknownOptions(options, ['origin', 'transfer', 'reconnect']);
   if (!isFunction(window?.postMessage)) {
-    rejectArgument('window', 'a window', window, 'An iframe has its contentWindow once it is in the document.');
+    rejectArgument('window', window, 'a window', 'An iframe has its contentWindow once it is in the document.');
   }
   if (!isOrigin(origin)) {
     rejectArgument(
       'origin',
-      "the far window's exact origin, such as 'https://example.com'",
       origin,
+      "the far window's exact origin, such as 'https://example.com'",
       "It has no path, and '*' would let any site in.",
     );
   }
@@ -69,7 +72,10 @@ export function overWindow(
         if (message.origin === origin) return events.hear(message.data);
         if (strangers.has(message.origin)) return;
         strangers.add(message.origin);
-        const reason = `the far window greets from ${message.origin}, and the option origin is ${origin}. Correct one.`;
+        const reason = withAdvice(
+          `the far window greets from ${message.origin}, and the option origin is ${origin}.`,
+          'Correct one.',
+        );
         events.trouble({ code: 'invalid', reason });
       };
       const isFar = (message: MessageEvent) =>

@@ -36,7 +36,7 @@ const decoder = /* @__PURE__ */ new TextDecoder('utf-8', { fatal: true });
 /** Requires a codec or `undefined`, and returns it. */
 export function checkCodec(codec: Codec | undefined): Codec | undefined {
   if (codec === undefined || (isFunction(codec?.encode) && isFunction(codec.decode))) return codec;
-  rejectArgument('codec', 'an object with the functions encode and decode', codec);
+  rejectArgument('codec', codec, 'an object with the functions encode and decode');
 }
 
 const toBase64 = (bytes: Uint8Array): string => btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(''));

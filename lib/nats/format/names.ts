@@ -9,14 +9,14 @@ const MAX_CONSUMER = 255;
 
 /** Writes the UTF-8 bytes of each `unsafe` character as `mark` and two hexadecimal digits. */
 function escape(text: string, unsafe: RegExp, mark: string): string {
-  if (/\p{Cs}/u.test(text)) reject(`the name ${JSON.stringify(text)} has half a surrogate pair. Choose another.`);
+  if (/\p{Cs}/u.test(text)) reject(`the name ${JSON.stringify(text)} has half a surrogate pair.`, 'Choose another.');
   const hex = (byte: number): string => mark + byte.toString(16).toUpperCase().padStart(2, '0');
   return text.replace(unsafe, (character) => Array.from(new TextEncoder().encode(character), hex).join(''));
 }
 
 function checkLength(made: string, limit: number, what: string, name: string): string {
   if (made.length <= limit) return made;
-  reject(`the ${what} for ${nameOf({ name })} would be longer than ${limit} characters. Choose shorter names.`);
+  reject(`the ${what} for ${nameOf({ name })} would be longer than ${limit} characters.`, 'Choose shorter names.');
 }
 
 /** The subject of an event type. An escaped name is one token with a `%` in it, which no plain name has. */
@@ -41,17 +41,17 @@ export const letterSubjectOf = (stream: string, group: string): string => `${let
 /** Requires the start of a subject, and returns it. */
 export function checkPrefix(prefix: string): string {
   if (typeof prefix === 'string' && PLAIN_NAME.test(prefix)) return prefix;
-  rejectArgument('prefix', "letters, digits, -, _ and / with single dots between them, such as 'shop'", prefix);
+  rejectArgument('prefix', prefix, "letters, digits, -, _ and / with single dots between them, such as 'shop'");
 }
 
 /** Requires the name of a stream, and returns it. */
 export function checkStream(stream: string): string {
   if (typeof stream === 'string' && /^[\w-]{1,200}$/.test(stream)) return stream;
-  rejectArgument('stream', "a name of up to 200 letters, digits, - and _, such as 'orders'", stream);
+  rejectArgument('stream', stream, "a name of up to 200 letters, digits, - and _, such as 'orders'");
 }
 
 /** Requires the name of a group, and returns it. */
 export function checkGroup(group: string | undefined): string {
   if (typeof group === 'string' && group !== '') return group;
-  rejectArgument('group', "the name of the service that receives, such as 'mailer'", group);
+  rejectArgument('group', group, "the name of the service that receives, such as 'mailer'");
 }

@@ -13,10 +13,10 @@ export function checkBackoff(backoff: Backoff = defaultDelay): (attempt: number)
   if (isFunction(backoff)) {
     return (attempt) => {
       const delay = backoff(attempt);
-      return isDelay(delay) ? delay : rejectArgument('the result of backoff', 'milliseconds, from 0 up', delay);
+      return isDelay(delay) ? delay : rejectArgument('the result of backoff', delay, 'milliseconds, from 0 up');
     };
   }
   const delays = [backoff].flat();
   if (delays.length > 0 && delays.every(isDelay)) return (attempt) => delays[Math.min(attempt, delays.length) - 1]!;
-  rejectArgument('backoff', 'milliseconds from 0 up, a list of them, or a function that gives them', backoff);
+  rejectArgument('backoff', backoff, 'milliseconds from 0 up, a list of them, or a function that gives them');
 }

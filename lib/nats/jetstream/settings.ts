@@ -62,10 +62,10 @@ export function readSettings(options: JetStreamOptions): Settings {
     maxInFlight = 1,
     prefetch = 0,
   } = given;
-  if (start !== 'all' && start !== 'new') rejectArgument('start', "'all' or 'new'", start);
-  if (!Number.isInteger(prefetch) || prefetch < 0) rejectArgument('prefetch', 'a whole number from 0 up', prefetch);
+  if (start !== 'all' && start !== 'new') rejectArgument('start', start, "'all' or 'new'");
+  if (!Number.isInteger(prefetch) || prefetch < 0) rejectArgument('prefetch', prefetch, 'a whole number from 0 up');
   if (maxDuration !== undefined && !(typeof maxDuration === 'number' && maxDuration > 0)) {
-    rejectArgument('maxDuration', 'milliseconds, more than 0', maxDuration);
+    rejectArgument('maxDuration', maxDuration, 'milliseconds, more than 0');
   }
   return {
     ...readStreamOptions(given),

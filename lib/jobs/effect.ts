@@ -1,27 +1,30 @@
 import { Subscription } from 'rxjs';
-import { limitError } from '../cascades/dispatch-limit-error.js';
-import { CANCELLED, Completion, DROPPED, type Result, SUPERSEDED } from '../delivery/completion.js';
-import { inContext } from '../delivery/context.js';
-import type { Delivery } from '../delivery/delivery.js';
+import { limitError, MILLION } from '../cascades/dispatch-limit-error.js';
+import { Delivery } from '../delivery/delivery.js';
 import type { Engine } from '../delivery/engine.js';
-import { fail } from '../delivery/notification.js';
+import { failLate } from '../delivery/notification.js';
 import { maxPendingOf } from '../delivery/options.js';
 import type { BusEvent } from '../events/bus-event.js';
 import type { ListenerClass } from '../events/listener-class.js';
 import { withInfo } from '../events/listener-info.js';
-import { callHandler } from '../events/payload-event.js';
-import { endOnAbort, isRemoved } from '../stores/handle.js';
-import { nameOf } from '../support/text.js';
+import type { EffectHandler } from '../listening/listen-options.js';
+import type { Once } from '../listening/once.js';
+import type { Handler, Parts } from '../listening/register.js';
+import { isRemoved } from '../stores/handle.js';
+import { CANCELLED, Completion, DROPPED, type Result, SUPERSEDED } from '../support/completion.js';
+import { DEV } from '../support/dev.js';
+import { endOnAbort } from '../support/end-on-abort.js';
 import { watchForDeadlock } from './deadlock.js';
 import type { EffectSettings } from './effect-settings.js';
 import { Job } from './job.js';
 import { Lane } from './lane.js';
-import type { EffectHandler } from './listen-options.js';
-import type { Once } from './once.js';
-import type { Handler, Parts } from './register.js';
 
-/** The default `maxPending` for events of a cycle: a million jobs and their deliveries would exhaust a small heap. */
-const MAX_WAITING_IN_CYCLE = 250_000;
+/**
+ * A cycle that branches again and again has a lower default `maxPending`, because a million jobs and their deliveries
+ * would exhaust a small heap. A handler that queues a long list for itself branches only once.
+ */
+const MAX_WAITING_IF_BRANCHING = 250_000;
+const MAX_BRANCHINGS = 4;
 
 type JobClass = new (
   delivery: Delivery,
@@ -39,7 +42,6 @@ export class Effect {
   readonly #settings: EffectSettings;
   readonly #once: Once | undefined;
   readonly #JobClass: JobClass;
-  readonly #maxWaiting: number;
   /** By key. A lane is here only while it has jobs. */
   readonly #lanes = new Map<unknown, Lane>();
   #jobCount = 0;
@@ -57,7 +59,8 @@ export class Effect {
     this.#handler = handler;
     this.#settings = settings;
     this.#once = once;
-    this.#maxWaiting = maxPendingOf({ maxPending: engine.maxPending });
+    // The synchronous provider has no other use for this option, and has not checked it.
+    maxPendingOf(engine);
     const hears = () => settings.key !== undefined || !this.#isExhausted(undefined);
     this.listener = withInfo<Handler>((event) => this.#accept(event), { listener: handler, hears });
   }
@@ -70,19 +73,19 @@ export class Effect {
 
   #accept(event: BusEvent): Job | undefined {
     const { concurrency, key: keyOf, background } = this.#settings;
-    const delivery = this.#engine.requireDeliveryOf(event) ?? this.#createRetry(event);
-    if (!this.#isRegistered(event)) return turnAway(delivery, CANCELLED);
+    const delivery = this.#engine.requireDeliveryOf(event) ?? Delivery.forRetry(this.#engine, event);
+    if (!this.#isRegistered(event)) return decline(delivery, CANCELLED);
     const key = keyOf?.(event);
-    if (this.#isExhausted(key)) return turnAway(delivery, DROPPED);
+    if (this.#isExhausted(key)) return decline(delivery, DROPPED);
     // A loop, because a teardown can start another job.
     while (concurrency === 'switch' && this.#lanes.get(key)?.last.isRunning)
       this.#lanes.get(key)!.last.stop(SUPERSEDED);
-    if (!this.#isRegistered(event)) return turnAway(delivery, CANCELLED);
+    if (!this.#isRegistered(event)) return decline(delivery, CANCELLED);
 
     const waitsFor = concurrency === 'concat' ? this.#lanes.get(key)?.first : undefined;
     if (waitsFor) this.#checkRoom(delivery);
     const job = this.#addJob(delivery, key);
-    delivery.progress?.adopt(job);
+    delivery.tracker?.adopt(job);
     if (job.isWaiting && waitsFor) this.#holdBack(job, waitsFor);
     else if (job.isWaiting) job.start();
     if (job.result) return job.asReturned();
@@ -90,16 +93,11 @@ export class Effect {
     job.keepContext();
     if (this.#once) this.#cancelAtEndOfLife(job);
     if (!background) return job;
-    job.follow((result) => this.#reportLate(delivery, result));
+    job.follow(({ outcome, error }) => {
+      if (outcome === 'failed')
+        delivery.reenter(() => failLate(delivery, undefined, this.listener, error), 'when free');
+    });
     return undefined;
-  }
-
-  /** A retry runs outside any delivery, so its job gets one of its own, which is over already. */
-  #createRetry(event: BusEvent): Delivery {
-    const delivery = this.#engine.createDelivery(event, callHandler);
-    delivery.end('delivered');
-    delivery.leaveCall();
-    return delivery;
   }
 
   /** It asks the causes of a removal, which are all known before the first teardown can let a waiting job go. */
@@ -117,13 +115,14 @@ export class Effect {
   /** In a cycle it refuses the whole cascade, so that there is one report and not one for each branch. */
   #checkRoom({ event, node }: Delivery): void {
     const cascade = node?.cascade.cycle && node.cascade;
-    const max = cascade && this.#engine.maxPending === undefined ? MAX_WAITING_IN_CYCLE : this.#maxWaiting;
+    const keepsBranching = cascade && node.branchings > MAX_BRANCHINGS;
+    const max = this.#engine.maxPending ?? (keepsBranching ? MAX_WAITING_IF_BRANCHING : MILLION);
     if (this.#jobCount - this.#lanes.size < max) return;
     const excess = {
       limit: `maxPending (${max}) for a 'concat' handler`,
-      advice: "Make the handler faster, use 'merge', or raise maxPending.",
+      advice: DEV && "Make the handler faster, use 'merge', or raise maxPending.",
     };
-    throw cascade ? cascade.refuse(event, excess) : limitError(excess, nameOf(event.listenerClass));
+    throw cascade ? cascade.refuse(event, excess) : limitError(excess, event);
   }
 
   #addJob(delivery: Delivery, key: unknown): Job {
@@ -139,21 +138,20 @@ export class Effect {
       // The next job has its turn before the end of this one sets anything off, so that nothing overtakes it.
       const next = this.#settings.concurrency === 'concat' && lane.first === job ? lane.advance() : undefined;
       job.settle(result);
-      next?.delivery.host.whenFree(() => this.#startLate(next));
+      next?.startLate(() => this.#isRegistered(next.delivery.event));
     };
     return job;
   }
 
   #holdBack(job: Job, first: Job): void {
     if (this.#settings.background) return;
-    const { completion, inTurn } = job.delivery.options;
-    if (inTurn) completion!.follow(({ outcome }) => outcome === 'cancelled' && job.isWaiting && job.cancel());
+    const { kind, completion } = job.delivery.caller;
+    if (kind === 'in turn') {
+      completion.follow(({ outcome }) => {
+        if (outcome === 'cancelled' && job.isWaiting) job.cancel();
+      });
+    }
     watchForDeadlock(first, job, this.#handler);
-  }
-
-  #startLate(job: Job): void {
-    if (job.isWaiting && this.#isRegistered(job.delivery.event)) job.startLate();
-    else job.cancel();
   }
 
   /** The work of a `once` handler outlives its registration, so it has to watch for `close` and the signal itself. */
@@ -164,19 +162,6 @@ export class Effect {
     endOnAbort(cancellation, this.#settings.signal);
   }
 
-  /** Reports the failure of background work, whose notification is long over. */
-  #reportLate(delivery: Delivery, { outcome, error }: Result): void {
-    if (outcome !== 'failed') return;
-    const report = (): void => {
-      try {
-        fail(delivery, -1, this.listener, error);
-      } catch (abortion) {
-        delivery.abort(abortion);
-      }
-    };
-    delivery.host.whenFree(() => inContext(delivery.context, report));
-  }
-
   #remove(type: ListenerClass): void {
     this.#registration!.parts.delete(type);
     const jobs = [...this.#lanes.values()].flatMap((lane) => [...lane.jobs]);
@@ -185,8 +170,8 @@ export class Effect {
 }
 
 /** Tells whoever tracks the delivery why no job was started. */
-function turnAway({ progress }: Delivery, result: Result): undefined {
+function decline({ tracker }: Delivery, result: Result): undefined {
   const work = new Completion();
   work.settle(result);
-  progress?.adopt(work);
+  tracker?.adopt(work);
 }

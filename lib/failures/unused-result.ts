@@ -2,6 +2,7 @@ import { isObservable, type Observer } from 'rxjs';
 import type { BusEvent } from '../events/bus-event.js';
 import { listenerName } from '../events/listener-info.js';
 import { isFunction, isObject } from '../support/check.js';
+import { DEV } from '../support/dev.js';
 import { Warning } from '../support/log.js';
 import { nameOf } from '../support/text.js';
 
@@ -15,7 +16,8 @@ export function warnOfUnusedEvent(value: unknown, handler: object, { listenerCla
   unusedEvent.once(
     listenerClass,
     `the handler ${listenerName(handler)} for ${nameOf(listenerClass)} gave the event ${nameOf(event.listenerClass)}, ` +
-      'which nobody dispatches. To answer with events, use respond, or in Angular respondTo.',
+      'which nobody dispatches.',
+    DEV && 'To answer with events, use respond, or in Angular respondTo.',
   );
 }
 
@@ -28,7 +30,9 @@ export function warnOfUnusedResult(result: unknown, handler: object, event: BusE
   unusedObservable.once(
     listenerClass,
     `the handler ${listenerName(handler)} for ${nameOf(listenerClass)} returned an Observable, which nobody ` +
-      'subscribes to. To run it, return it with no promise around it, and give on or listen the option concurrency: ' +
-      "'merge', 'concat', 'switch' or 'exhaust'.",
+      'subscribes to.',
+    DEV &&
+      'To run it, return it with no promise around it, and give on or listen the option concurrency: ' +
+        "'merge', 'concat', 'switch' or 'exhaust'.",
   );
 }

@@ -3,8 +3,6 @@ import { expect } from 'chai';
 import { AbortionException, dispatchSettled, EventProvider, eventType, forgetReplay, link, respond } from 'rx-jeve';
 import { NEVER, Subject } from 'rxjs';
 import sinon from 'sinon';
-import { engineOf } from '../../lib/delivery/engine-of.js';
-import { RouteTable } from '../../lib/linking/route-table.js';
 import {
   deferred,
   payloadOf,
@@ -16,6 +14,7 @@ import {
   sleep,
   summaryOf,
   throwing,
+  worded,
 } from '../support/fixtures.js';
 import { closeAfter, takeLogged } from '../support/hooks.js';
 
@@ -45,7 +44,8 @@ describe('a link that has ended', () => {
       parent.dispatch(pong());
       expect(heard.map(({ length }) => length)).to.deep.equal([0, 1]);
       last.unsubscribe();
-      expect([parent, gone, stays].map((each) => engineOf(each).links)).to.deep.equal(Array(3).fill(undefined));
+      parent.dispatch(ping());
+      expect(heard[1]).to.have.length(1);
     });
   }
 
@@ -62,49 +62,22 @@ describe('a link that has ended', () => {
     expect(() => link(chain[2], chain[3], { bubble: true })).to.throw('loop');
   });
 
-  it('is let go of by a provider that has closed in its own listener', () => {
-    const {
-      parent,
-      children: [child],
-    } = family(create(), create());
-    child.on(pong, () => child.close());
-    child.dispatch(pong());
-    expect([parent, child].map((each) => engineOf(each).links)).to.deep.equal([undefined, undefined]);
-  });
-
   it('hands nothing down, and makes no link, if either side is closed', () => {
     const [open, closed] = [create(), create()];
     open.dispatch(user('a'));
     closed.close();
     const links = [link(closed, open, { inherit: true }), link(open, closed, { inherit: true })];
-    expect([links.map((each) => each.closed), engineOf(closed).replays.types()]).to.deep.equal([[true, true], []]);
-  });
-});
-
-describe('a table of routes', () => {
-  it('is empty only when it has no route of either kind', () => {
-    const [table, forAll, forOne] = [new RouteTable(), { types: 'all' }, { types: new Set([ping]) }];
-    const steps = [
-      ['add', forAll],
-      ['add', forOne],
-      ['delete', forAll],
-      ['delete', forOne],
-    ];
-    expect(steps.map(([step, route]) => (table[step](route), table.isEmpty))).to.deep.equal([
-      false,
-      false,
-      false,
-      true,
-    ]);
+    expect(links.map((each) => each.closed)).to.deep.equal([true, true]);
+    expect(record(closed.observe(user))).to.deep.equal(['|']);
   });
 });
 
 describe('the arguments of link and forgetReplay', () => {
   it('are named in an error', () => {
     const events = create();
-    expect(() => link({}, events, { inherit: true })).to.throw('child must be');
-    expect(() => link(create(), events, { inherit: 'all' })).to.throw('inherit must be');
-    expect(() => forgetReplay(events, 'all')).to.throw('selection must be');
+    expect(() => link({}, events, { inherit: true })).to.throw(worded('child must be'));
+    expect(() => link(create(), events, { inherit: 'all' })).to.throw(worded('inherit must be'));
+    expect(() => forgetReplay(events, 'all')).to.throw(worded('selection must be'));
   });
 });
 

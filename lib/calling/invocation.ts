@@ -1,9 +1,9 @@
+import type { Engine } from '../delivery/engine.js';
 import type { BusEvent } from '../events/bus-event.js';
 import type { Target } from '../events/dispatcher.js';
-import { callHandler } from '../events/payload-event.js';
 import { forRetry, infoOf, unwrap, wrapperOf } from '../events/listener-info.js';
+import { callHandler } from '../events/payload-event.js';
 import { type Scope, within } from './context.js';
-import type { Hooks } from './hooks.js';
 
 /** One notification of one listener. */
 export interface EventInvocation {
@@ -48,7 +48,7 @@ function hears(listener: object, target: Target): boolean {
 
 /** Calls one listener through a provider's hook and interceptor. `aroundCall` is inside both. */
 export function intercept(
-  { hooks, interceptor }: { readonly hooks: Hooks; readonly interceptor: Interceptor | undefined },
+  { hooks, interceptor }: Engine,
   listener: object,
   event: BusEvent,
   target: Target,

@@ -1,21 +1,16 @@
 import { isObservable, type Observable, type Subscription } from 'rxjs';
-import { running } from '../delivery/call-stack.js';
-import { CANCELLED, Completion, failed, follow, OK, type Result } from '../delivery/completion.js';
-import { type Context, inContext, within } from '../delivery/context.js';
+import { callStack } from '../calling/call-stack.js';
+import { type AsyncContext, inContext, within } from '../calling/context.js';
+import type { Hooks } from '../calling/hooks.js';
 import type { Delivery } from '../delivery/delivery.js';
-import { reportRefusals } from '../delivery/failure.js';
-import type { Hooks } from '../delivery/hooks.js';
-import { warnOfUnusedEvent, warnOfUnusedResult } from '../delivery/unused-result.js';
 import type { BusEvent } from '../events/bus-event.js';
+import { reportRefusals } from '../failures/report.js';
+import { warnOfUnusedEvent, warnOfUnusedResult } from '../failures/unused-result.js';
+import type { EffectHandler } from '../listening/listen-options.js';
 import { isThenable } from '../support/check.js';
-import type { EffectHandler } from './listen-options.js';
+import { CANCELLED, Completion, failed, follow, OK, type Result } from '../support/completion.js';
 
 const NO_HOOKS: Hooks = {};
-
-let starting: Job | undefined;
-
-/** The job whose handler is the code that runs now, if any. */
-export const startingJob = (): Job | undefined => (running.top?.delivery === starting?.delivery ? starting : undefined);
 
 /**
  * The work of one handler for one event.
@@ -29,7 +24,7 @@ export class Job extends Completion {
   protected readonly handler: EffectHandler<BusEvent>;
   protected readonly isBackground: boolean;
   /** That of the notification, inside any interceptor. Only a job that outlives the notification has one. */
-  protected context: Context | undefined;
+  protected context: AsyncContext | undefined;
   #state: 'waiting' | 'running' | 'over' = 'waiting';
   #controller: AbortController | undefined;
   #subscription: Subscription | undefined;
@@ -61,18 +56,17 @@ export class Job extends Completion {
 
   /** Keeps the current async context for all that it does later. */
   keepContext(): void {
-    this.context = this.delivery.host.hooks.capture?.();
+    this.context = this.delivery.engine.hooks.capture?.();
   }
 
   start(): void {
-    const outer = starting;
+    const outer = callStack.startingJob;
     this.#state = 'running';
     const { signal } = (this.#controller = new AbortController());
-    // eslint-disable-next-line @typescript-eslint/no-this-alias
-    starting = this;
+    callStack.startingJob = this;
     try {
-      const { event, host } = this.delivery;
-      const scope = this.isBackground ? host.hooks.aroundLastingWork : undefined;
+      const { event, engine } = this.delivery;
+      const scope = this.isBackground ? engine.hooks.aroundLastingWork : undefined;
       const returned = within(scope, () => this.handler(event, signal));
       if (isObservable(returned)) this.#subscribe(returned);
       else if (isThenable(returned)) this.followPromise(returned);
@@ -80,19 +74,22 @@ export class Job extends Completion {
     } catch (error) {
       this.finish(failed(error));
     } finally {
-      starting = outer;
+      callStack.startingJob = outer;
     }
   }
 
-  /** Starts a job that has waited, in the surroundings that its notification had. */
-  startLate(): void {
+  /** Starts a job that has waited, in the surroundings that its notification had, unless it is no longer wanted. */
+  startLate(isWanted: () => boolean): void {
     const { delivery } = this;
     const start = (): void => {
       this.start();
       reportRefusals(delivery, this.handler);
     };
-    delivery.noteWait();
-    inContext(this.context, () => within(delivery.host.hooks.aroundListener, () => delivery.runInFrame(start)));
+    const startIfWanted = (): void => {
+      if (!this.isWaiting || !isWanted()) return this.cancel();
+      within(delivery.engine.hooks.aroundListener, () => delivery.inFrameOrAbort(start));
+    };
+    delivery.reenter(startIfWanted, 'when free', this.context);
   }
 
   override cancel(): void {
@@ -113,7 +110,7 @@ export class Job extends Completion {
   }
 
   protected followPromise(promise: PromiseLike<unknown>): void {
-    const scope = this.isBackground ? this.delivery.host.hooks.aroundSubscriber : undefined;
+    const scope = this.isBackground ? this.delivery.engine.hooks.aroundSubscriber : undefined;
     follow(promise, (result) => within(scope, () => this.finish(result)));
   }
 
@@ -139,7 +136,7 @@ export class Job extends Completion {
     // The handler itself may have cancelled its job, as by dispatching again under 'switch'.
     if (this.isOver) return;
     let result = OK;
-    const { aroundLastingWork, aroundSubscriber } = this.mayLast ? this.delivery.host.hooks : NO_HOOKS;
+    const { aroundLastingWork, aroundSubscriber } = this.mayLast ? this.delivery.engine.hooks : NO_HOOKS;
     const subscription = within(aroundLastingWork, () =>
       source.subscribe({
         next: (value) => void (this.isOver || within(aroundSubscriber, () => this.receive(value))),

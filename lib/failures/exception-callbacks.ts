@@ -1,7 +1,7 @@
 import { AbortionException } from '../events/abortion-exception.js';
 import type { ExceptionCallback } from '../events/dispatcher.js';
 import { log } from '../support/log.js';
-import { describeFailure } from './failure.js';
+import { describeFailure } from './report.js';
 
 /** Ready-made exception callbacks. */
 export const ExceptionCallbacks: {

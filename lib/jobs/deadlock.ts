@@ -1,4 +1,5 @@
 import { listenerName } from '../events/listener-info.js';
+import { DEV } from '../support/dev.js';
 import { Warning } from '../support/log.js';
 import { nameOf } from '../support/text.js';
 import { outsideZone } from '../support/zone.js';
@@ -17,15 +18,16 @@ const watched = /* @__PURE__ */ new WeakSet<Job>();
  * if the handler has made the dispatch before its first `await`. After that, only the time that it takes can tell.
  */
 export function watchForDeadlock(first: Job, waiting: Job, handler: object): void {
-  const { event, options } = waiting.delivery;
+  const { event, caller } = waiting.delivery;
   const warn = (observation: string): void =>
     deadlock.once(
       handler,
       `an awaited dispatch of ${nameOf(event.listenerClass)} waits for the 'concat' handler ${listenerName(handler)}, ` +
-        `which ${observation}. If the handler waits for that dispatch, neither ever ends: use dispatch there instead.`,
+        `which ${observation}.`,
+      DEV && 'If the handler waits for that dispatch, neither ever ends: use dispatch there instead.',
     );
-  if (options.awaitedBy === first) return warn('has made it');
-  if (!options.awaited || watched.has(first)) return;
+  if (caller.awaited?.job === first) return warn('has made it');
+  if (!caller.awaited || watched.has(first)) return;
 
   const { setTimeout, clearTimeout } = timers;
   const suspect = () => waiting.isWaiting && warn('has been busy with an earlier event for ten seconds');

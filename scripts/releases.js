@@ -1,0 +1,45 @@
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { rollup } from 'rollup';
+import ts from 'typescript';
+import { root, run } from './packing.js';
+
+/** The commits of the releases that have a bridge, oldest first. */
+export const RELEASES = ['619c558', '46e4176'];
+
+const ENTRIES = ['angular', 'devtools', 'bridge', 'nats'];
+const BY_NAME = { '../index.js': 'rx-jeve', '../bridge/index.js': 'rx-jeve/bridge' };
+
+const fromSource = {
+  name: 'from-source',
+  resolveId(id, importer) {
+    const name = BY_NAME[id.replace(/^\.\.\/(?=\.\.)/, '')] ?? (/^[\w@]/.test(id) && importer && id);
+    return name ? { id: name, external: true } : importer && join(importer, '..', id.replace(/\.js$/, '.ts'));
+  },
+  transform: (code) => ts.transpile(code, { target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.ES2022 }),
+};
+
+/** Builds a release from the repository's history, and returns its folder. Inside that, `rx-jeve` is that release. */
+export async function buildRelease(commit) {
+  const folder = join(root, '.cache/releases', commit);
+  if (existsSync(join(folder, 'package.json'))) return folder;
+  mkdirSync(folder, { recursive: true });
+  run(root, 'git', 'archive', `--output=${folder}/source.tar`, commit, 'lib');
+  run(folder, 'tar', '-xf', 'source.tar');
+  const exports = {};
+  for (const entry of ['.', ...ENTRIES.map((name) => `./${name}`)]) {
+    exports[entry] = `${entry === '.' ? './index' : entry}.js`;
+    const built = await rollup({ input: join(folder, 'lib', entry, 'index.ts'), plugins: [fromSource], onwarn() {} });
+    await built.write({ file: join(folder, exports[entry]) });
+  }
+  writeFileSync(join(folder, 'package.json'), JSON.stringify({ name: 'rx-jeve', type: 'module', exports }));
+  return folder;
+}
+
+/** The exports of all the entries of a release but Angular's. */
+export async function importRelease(commit) {
+  const folder = await buildRelease(commit);
+  const load = (name) => import(pathToFileURL(join(folder, `${name}.js`)));
+  return Object.assign({}, ...(await Promise.all(['index', 'devtools', 'bridge', 'nats'].map(load))));
+}
