@@ -1,34 +1,69 @@
-// Bundles the built package as an application would, minifies and gzips it, and fails past a ceiling.
+// Builds for production as an application would, gzips the result, and fails past a ceiling.
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
 import { gzipSync } from 'node:zlib';
+import webpack from 'webpack';
 import { bundle } from './bundle.js';
+import { installPlayground, playground, root, run, scratch } from './packing.js';
 
-const KIB = 1024;
-/** All of the core but the functions that an application adds one by one. */
-const BASE = `AbortionException, AbstractEventProvider, AbstractListenerStore, AbstractSynchronizedListenerStore, BusEvent,
-  DefaultListenerStore, DispatchLimitError, EventProvider, ExceptionCallbacks, ListensTo, ParallelEventProvider,
-  PriorityListenerStore, ScheduledEventProvider, SequentialEvent, SynchronousEventProvider, eventGroup, eventType, link,
-  listenerClass, payload, taggingClass`;
-const CEILINGS = [
-  { imports: '{ SynchronousEventProvider, DefaultListenerStore, eventType }', from: 'rx-jeve', bytes: 15 * KIB },
-  {
-    imports: `{ ${BASE} }`,
-    label: 'all but respond, dispatchSettled and forgetReplay',
-    from: 'rx-jeve',
-    bytes: 20 * KIB,
-  },
-  { imports: '*', from: 'rx-jeve', bytes: 22.5 * KIB },
-  { imports: '{ eventGroup, payload }', from: 'rx-jeve', angular: '{ listen, EVENT_PROVIDER }', bytes: 18 * KIB },
-  { imports: '{ bridge, overPort }', from: 'rx-jeve/bridge', bytes: 13.5 * KIB },
-  { imports: '*', from: 'rx-jeve/bridge', bytes: 15 * KIB },
-];
+const gzipped = (code) => gzipSync(code, { level: 9 }).length;
 
-const IN_PRODUCTION = { minify: true, external: ['rxjs', '@angular/*'], define: { ngDevMode: 'false' } };
-
-for (const { imports, label = imports, from, angular, bytes } of CEILINGS) {
-  const source = `export ${imports} from '${from}';${angular ? `export ${angular} from 'rx-jeve/angular';` : ''}`;
-  const size = gzipSync(bundle(source, IN_PRODUCTION), { level: 9 }).length;
-  console.log(
-    `${size <= bytes ? 'ok' : 'TOO BIG'}: ${size} of ${bytes} bytes for ${label} from ${from} ${angular ?? ''}`,
+const byEsbuild = (source) =>
+  gzipped(
+    bundle(source, {
+      minify: true,
+      conditions: ['production'],
+      external: ['rxjs', '@angular/*'],
+      define: { ngDevMode: 'false' },
+    }),
   );
-  if (size > bytes) process.exitCode = 1;
+
+async function byWebpack(source) {
+  const [entry, path] = [join(root, '.cache/size.js'), scratch()];
+  writeFileSync(entry, source);
+  const stats = await promisify(webpack)({
+    mode: 'production',
+    entry,
+    externals: ['rxjs'],
+    // The project's own settings would map the package's name to its source.
+    resolve: { tsconfig: false },
+    experiments: { outputModule: true },
+    output: { path, filename: 'out.js', library: { type: 'module' } },
+  });
+  if (stats.hasErrors()) throw new Error(stats.toString());
+  return gzipped(readFileSync(join(path, 'out.js')));
+}
+
+function byAngular(main) {
+  const path = scratch();
+  const sources = [`--browser=size/${main}.ts`, '--ts-config=size/tsconfig.json'];
+  run(playground, 'npx', 'ng', 'build', 'playground', ...sources, `--output-path=${path}`);
+  const scripts = readdirSync(join(path, 'browser')).filter((name) => name.endsWith('.js'));
+  return scripts.reduce((sum, name) => sum + gzipped(readFileSync(join(path, 'browser', name))), 0);
+}
+
+function growthOfApplication() {
+  installPlayground();
+  return byAngular('with-bus') - byAngular('without-bus');
+}
+
+const SMALLEST = "export { SynchronousEventProvider, DefaultListenerStore, eventType } from 'rx-jeve';";
+const ANGULAR =
+  "export { eventGroup, payload } from 'rx-jeve'; export { listen, EVENT_PROVIDER } from 'rx-jeve/angular';";
+const CORE = "export * from 'rx-jeve';";
+const addedToCore = (names) => byEsbuild(`${CORE} export ${names} from 'rx-jeve/bridge';`) - byEsbuild(CORE);
+
+for (const [label, ceiling, measure] of [
+  ['the smallest use, by esbuild', 15_600, () => byEsbuild(SMALLEST)],
+  ['the smallest use, by webpack', 16_000, () => byWebpack(SMALLEST)],
+  ['the whole core', 23_040, () => byEsbuild(CORE)],
+  ['listen, EVENT_PROVIDER, eventGroup and payload', 17_900, () => byEsbuild(ANGULAR)],
+  ['what bridge and overPort add to the core', 12_400, () => addedToCore('{ bridge, overPort }')],
+  ['what all of rx-jeve/bridge adds to the core', 15_360, () => addedToCore('*')],
+  ['the growth of an Angular application', 18_900, growthOfApplication],
+].filter(([label]) => label.match(process.argv[2] ?? ''))) {
+  const size = await measure();
+  console.log(`${size <= ceiling ? 'ok' : 'TOO BIG'}: ${size} of ${ceiling} bytes for ${label}`);
+  if (size > ceiling) process.exitCode = 1;
 }

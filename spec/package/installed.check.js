@@ -1,11 +1,12 @@
 import { execFile } from 'node:child_process';
-import { copyFileSync, cpSync, readdirSync, writeFileSync } from 'node:fs';
+import { copyFileSync, cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { expect } from 'chai';
 import { startServer } from '../../scripts/nats-server.js';
 import { pack, root, run, scratch } from '../../scripts/packing.js';
+import { transpile } from '../support/typescript.js';
 
 /** A new project outside the checkout, with these packages installed. */
 function project(...packages) {
@@ -28,6 +29,22 @@ describe('the package', () => {
     const folder = project(tarball);
     expect(run(folder, process.execPath, 'smoke.cjs')).to.include('works');
     expect(readdirSync(join(folder, 'node_modules')).filter((name) => name.startsWith('@'))).to.deep.equal([]);
+  });
+
+  it('runs the example on the full and on the production build, which differ only in advice', () => {
+    const folder = project(tarball);
+    writeFileSync(join(folder, 'orders.mjs'), transpile(readFileSync(join(root, 'examples/orders.ts'), 'utf8')));
+    const mistake = "import('rx-jeve').then((api) => api.EventProvider.createDefault().on([])).catch(console.log)";
+    const [full, production] = [[], ['--conditions=production']].map((flags) => ({
+      output: run(folder, process.execPath, ...flags, 'orders.mjs'),
+      message: run(folder, process.execPath, ...flags, '--eval', mistake),
+      smoke: run(folder, process.execPath, ...flags, 'smoke.cjs'),
+    }));
+    expect(full.output).to.include('Accepted orders total 65 EUR');
+    expect(production.output).to.equal(full.output);
+    expect(production.smoke).to.include('works');
+    expect(full.message).to.include('empty selection').and.include('Name at least one');
+    expect(production.message).to.include('empty selection').and.not.include('Name at least one');
   });
 
   it('runs from a git URL, as committed', () => {
