@@ -6,6 +6,7 @@ import ts from 'typescript-eslint';
 /** The folders of the core. Each may import values only from those after it. */
 const LAYERS = [
   'builder',
+  'pipelines',
   'responding',
   'providers',
   'linking',
@@ -28,7 +29,7 @@ const ENTRIES = ['nats', 'bridge', 'devtools', 'angular'];
 
 /** In its single file an entry would get a second copy of these large parts, so it may import only their types. */
 const CORE_ONLY = [
-  ...['builder', 'responding', 'providers', 'linking', 'listening', 'jobs', 'scheduling'].map(
+  ...['builder', 'pipelines', 'responding', 'providers', 'linking', 'listening', 'jobs', 'scheduling'].map(
     (layer) => `../${layer}/*`,
   ),
   ...['delivery', 'engine'].map((file) => `../delivery/${file}.js`),

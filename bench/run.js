@@ -37,13 +37,14 @@ const inProcess = (flags, script, ...args) =>
 const chosen = (cases) => cases.filter(({ title }) => title.match(options.only));
 
 // A copy of this folder inside the last release measures that release, as the first of our contenders.
+process.env.BROWSER_MODULE = path('../spec/e2e/browser.js');
 const LAST_RELEASE = 'last release';
 const oldBench = join(await buildRelease(RELEASES.at(-1)), 'bench');
 cpSync(path('.'), oldBench, { recursive: true });
 function withLastRelease(scenario) {
   const peers = options['no-peers'] ? [] : scenario.peers;
   const ours = options['no-peers'] ? scenario.ours.slice(0, 1) : scenario.ours;
-  return { ...scenario, ours, peers: scenario.isNew ? peers : [LAST_RELEASE, ...peers], times: {} };
+  return { ...scenario, ours, peers: [LAST_RELEASE, ...peers], times: {} };
 }
 
 // Contenders take turns, round after round, so that a slow spell of the machine cannot fall on one of them alone.

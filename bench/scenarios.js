@@ -37,6 +37,18 @@ export const SCENARIOS = [
     { title: 'A chain of 20 nested dispatches', shape: 'chain', peers: ['Subject'] },
     { title: 'A parent with 1,000 children that inherit another type', shape: 'one', peers: ['no children'] },
   ].map((each) => ({ script: 'time-nesting.js', ours: ['rx-jeve'], ...each })),
+  ...[false, true].flatMap((inChromium) =>
+    Object.entries({ answers: 'that answers at once', cancels: 'whose every question cancels the last' }).map(
+      ([shape, words]) => ({
+        title: `An effect ${words}${inChromium ? ', in Chromium' : ''}`,
+        script: 'time-effect.js',
+        shape,
+        inChromium,
+        ours: ['rx-jeve', 'rx-jeve, pipeEvents'],
+        peers: ['Subject + switchMap'],
+      }),
+    ),
+  ),
   ...withListeners('Angular, zoneless', 'synchronous', ['rx-jeve, listen'], ['Subject', 'Subject + markForCheck']).map(
     (scenario) => ({ ...scenario, script: 'time-listen.js' }),
   ),

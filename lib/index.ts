@@ -46,13 +46,19 @@ export { forgetReplay } from './linking/inherited-replay.js';
 export { link, type LinkOptions } from './linking/link.js';
 
 export { AbstractEventProvider } from './providers/abstract-event-provider.js';
+export { drain, type DrainOptions } from './providers/drain.js';
 export { ParallelEventProvider } from './providers/parallel-event-provider.js';
+export { request, RequestError } from './providers/request.js';
 export { ScheduledEventProvider } from './providers/scheduled-event-provider.js';
 export { dispatchSettled, type SettleOptions } from './providers/settled-dispatch.js';
 export { SynchronousEventProvider } from './providers/synchronous-event-provider.js';
 
-export { type Answers, respond, type Responder, type RespondOptions } from './responding/respond.js';
+export type { Answers } from './responding/answers.js';
+export { respond, type Responder, type RespondOptions } from './responding/respond.js';
+
+export { pipeEvents, type PipeOptions } from './pipelines/pipe-events.js';
 
 export type { ProviderChoice, StoreChoice } from './builder/choices.js';
+export { type BusOptions, createEventBus } from './builder/create-event-bus.js';
 export { EventProvider } from './builder/event-provider.js';
 export type { ProviderBuilder } from './builder/settings.js';

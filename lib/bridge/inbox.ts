@@ -50,8 +50,8 @@ export class Inbox {
   readonly #unheard = new Set<string>();
   /** How many have not been answered. */
   #open = 0;
-  #isShut = false;
-  readonly #emptied = new Completion();
+  #takes: 'all' | 'answers' | 'nothing' = 'all';
+  #emptied: Completion | undefined;
 
   constructor(parts: Parts, ownListener: object) {
     this.#parts = parts;
@@ -70,22 +70,35 @@ export class Inbox {
     this.#cancellable.get(envelope)?.tracker.cancel();
   }
 
-  /** Takes in no more, and resolves when all that it took is answered. */
+  get isEmpty(): boolean {
+    return this.#open === 0;
+  }
+
+  /** Takes in only responders' answers from now on, and resolves when it has replied to all that it took. */
   async shut(): Promise<void> {
-    this.#isShut = true;
-    if (this.#open > 0) await this.#emptied;
+    if (this.#takes === 'all') this.#takes = 'answers';
+    if (!this.isEmpty) await (this.#emptied ??= new Completion());
+  }
+
+  /** Takes in nothing more. */
+  end(): void {
+    this.#takes = 'nothing';
   }
 
   /** Drops what has not been dispatched. */
   close(): void {
-    this.#isShut = true;
+    this.end();
     for (const incoming of this.#queue.takeAll()) this.#finish(incoming, CLOSED);
   }
 
   /** Returns the answer for an event that is not to be dispatched. */
   #admit(envelope: unknown, reply: Incoming['reply']): Answer | undefined {
     const { settings, identity, bridgeId, outbox } = this.#parts;
-    if (this.#isShut) return CLOSED;
+    if (
+      this.#takes === 'nothing' ||
+      (this.#takes === 'answers' && !(envelope as Partial<Envelope> | undefined)?.replyTo)
+    )
+      return CLOSED;
     if (!isEnvelope(envelope)) {
       const { type } = Object(envelope) as Partial<Envelope>;
       return this.#refuse(
@@ -210,6 +223,8 @@ export class Inbox {
     if (this.#cancellable.size > 0) this.#cancellable.delete(envelope);
     caller.completion.cancel();
     reply(answer);
-    if (--this.#open === 0 && this.#isShut) this.#emptied.settle();
+    if (--this.#open > 0) return;
+    this.#emptied?.settle();
+    this.#emptied = undefined;
   }
 }

@@ -1,4 +1,5 @@
 import { BehaviorSubject, filter, firstValueFrom, Subject, Subscription } from 'rxjs';
+import { addDrainable, type Drainable } from '../delivery/drainables.js';
 import type { Engine } from '../delivery/engine.js';
 import type { ListenerStore } from '../index.js';
 import { withAdvice } from '../support/dev.js';
@@ -13,7 +14,7 @@ import type { Settings } from './settings.js';
 import type { Connection, Endpoint, Problem, Transport } from './transport.js';
 
 /** The inside of a bridge: its state, what its transport may ask of it, and its life from `start` to its end. */
-export class LocalEndpoint {
+export class LocalEndpoint implements Drainable {
   readonly #status = new BehaviorSubject<'connecting' | 'open' | 'closed'>('connecting');
   readonly #errors = new Subject<BridgeError>();
   readonly status$ = latest(this.#status, () => this.#status.value);
@@ -34,6 +35,7 @@ export class LocalEndpoint {
   /** Present until whoever has made the bridge has had the chance to subscribe to `errors$`. */
   #earlyErrors: BridgeError[] | undefined = [];
   #draining: Promise<void> | undefined;
+  #intakeStopped: Promise<void> | undefined;
 
   constructor(engine: Engine, settings: Settings) {
     const identity = Identity.of(engine);
@@ -51,6 +53,7 @@ export class LocalEndpoint {
     this.#engine.lifetime.add(this.subscription);
     if (this.subscription.closed) return this.#releaseErrors();
     this.#identity.add(this.#settings);
+    this.subscription.add(addDrainable(this.#engine, this));
     // The transport may call back before it has returned the connection that those calls need.
     const early: (() => void)[] = [];
     try {
@@ -76,8 +79,29 @@ export class LocalEndpoint {
 
   drain(): Promise<void> {
     if (this.subscription.closed) this.close();
-    this.#draining ??= Promise.race([this.#finish(), new Promise<void>((resolve) => this.subscription.add(resolve))]);
+    this.#draining ??= this.#orEnd(this.#finish());
     return this.#draining;
+  }
+
+  stopIntake(): Promise<void> {
+    const stop = async (): Promise<void> => {
+      if (this.#connection?.stopReceiving) await this.#connection.stopReceiving();
+      await this.#inbox.shut();
+    };
+    return (this.#intakeStopped ??= this.#orEnd(stop()));
+  }
+
+  get needsFlush(): boolean {
+    return !this.#outbox.isEmpty || !this.#inbox.isEmpty;
+  }
+
+  /** Waits for what it has sent, and for the answers to that. */
+  async flush(): Promise<void> {
+    await this.#orEnd(this.#outbox.whenEmpty().then(() => this.#inbox.shut()));
+  }
+
+  #orEnd(work: Promise<void>): Promise<void> {
+    return Promise.race([work, new Promise<void>((resolve) => this.subscription.add(resolve))]);
   }
 
   /** Also removes the listener that a death has left behind. */
@@ -147,12 +171,11 @@ export class LocalEndpoint {
   }
 
   async #finish(): Promise<void> {
-    if (this.#connection?.stopReceiving) await this.#connection.stopReceiving();
-    await this.#inbox.shut();
+    await this.stopIntake();
     // What the listeners have dispatched may still be on its way to ours.
     await this.#engine.activity.whenDelivered();
     this.#listener.unregister();
-    await this.#outbox.whenEmpty();
+    await this.flush();
     this.close();
   }
 
@@ -161,7 +184,7 @@ export class LocalEndpoint {
     this.#listener.close(this.#ending, this.#endedBy === 'a death');
     // The last events of a far side that has gone are still delivered.
     if (this.#endedBy === 'this side') this.#inbox.close();
-    else void this.#inbox.shut();
+    else this.#inbox.end();
     try {
       this.#connection?.close();
     } finally {

@@ -1,6 +1,6 @@
-import { noop } from 'rxjs';
 import type { Delivery } from '../delivery/delivery.js';
 import type { PayloadEvent } from '../index.js';
+import { Completion } from '../support/completion.js';
 import { DEV, withAdvice } from '../support/dev.js';
 import { Queue } from '../support/queue.js';
 import { BridgeError } from './bridge-error.js';
@@ -28,7 +28,7 @@ export class Outbox {
   #isOpen = false;
   /** The names that the far side receives, if it has said. */
   #wanted: ReadonlySet<string> | undefined;
-  #emptied: () => void = noop;
+  #emptied: Completion | undefined;
 
   constructor(maxPending: number, takesAnswers: boolean) {
     this.#maxPending = maxPending;
@@ -77,8 +77,12 @@ export class Outbox {
     this.#isOpen = false;
   }
 
-  whenEmpty(): Promise<void> {
-    return new Promise((resolve) => (this.#pending.size === 0 ? resolve() : (this.#emptied = resolve)));
+  get isEmpty(): boolean {
+    return this.#pending.size === 0;
+  }
+
+  async whenEmpty(): Promise<void> {
+    if (!this.isEmpty) await (this.#emptied ??= new Completion());
   }
 
   /** Fails all that has not arrived. */
@@ -145,6 +149,8 @@ export class Outbox {
     const { replyKey } = outgoing;
     if (replyKey !== undefined && this.#questions!.get(replyKey) === outgoing) this.#questions!.delete(replyKey);
     outgoing.finish(answer);
-    if (this.#pending.size === 0) this.#emptied();
+    if (!this.isEmpty) return;
+    this.#emptied?.settle();
+    this.#emptied = undefined;
   }
 }

@@ -18,13 +18,17 @@ import type { ListenerSource } from '../stores/listener-store.js';
 import { CallbackList } from '../support/callback-list.js';
 import { checkFlag, checkFunction, checkOptions } from '../support/check.js';
 import { DEV } from '../support/dev.js';
+import { Warning } from '../support/log.js';
 import { RELEASE } from '../support/shared.js';
+import { nameOf } from '../support/text.js';
 import { warnOfMisspeltOptions } from '../support/unknown-options.js';
 import { Activity } from './activity.js';
 import { type Caller, PlainCaller, type WaitingCaller } from './caller.js';
 import { Delivery } from './delivery.js';
 import type { Notifier } from './notifier.js';
 import { composeInterceptors, type Interceptors, PROVIDER_OPTIONS, type ProviderOptions } from './options.js';
+
+const lostAtClose = /* @__PURE__ */ new Warning();
 
 /** The options that an engine is made with. */
 export type EngineOptions = ProviderOptions<Interceptors> | undefined;
@@ -67,6 +71,7 @@ export abstract class Engine {
   #callback: ExceptionCallback | undefined;
   #deferred: (() => void)[] = [];
   #runningDeferred = false;
+  #isClosing = false;
 
   constructor(source: ListenerSource, options: EngineOptions) {
     const { exceptionCallback, interceptor = [], keepContext, maxPending } = checkOptions(options);
@@ -144,12 +149,24 @@ export abstract class Engine {
 
   /** Makes the commonest dispatch: of a payload event, with no options. The caller sees to any `aroundDispatch`. */
   sendToHandlers(event: BusEvent): void {
-    if (!this.closed) this.submit(this.createDelivery(event, callHandler, new PlainCaller()));
+    if (this.closed) this.drop(event);
+    else this.submit(this.createDelivery(event, callHandler, new PlainCaller()));
   }
 
   /** The same for an event that goes to a method. */
   sendToMethods(event: BusEvent, method: string): void {
-    if (!this.closed) this.submit(this.createDelivery(event, method, new PlainCaller()));
+    if (this.closed) this.drop(event);
+    else this.submit(this.createDelivery(event, method, new PlainCaller()));
+  }
+
+  /** A closed provider ignores a dispatch. If `close` itself has set that off, its last events are being lost. */
+  drop({ listenerClass }: BusEvent): void {
+    if (!DEV || !this.#isClosing) return;
+    lostAtClose.once(
+      this,
+      `${nameOf(listenerClass)} was dispatched while the provider closed, and is dropped.`,
+      'To keep what a buffer or a debounce holds, use pipeEvents, and call drain instead of close.',
+    );
   }
 
   /** Makes the dispatch of a delivery. It throws a refusal, and an abortion that comes before it returns. */
@@ -207,9 +224,14 @@ export abstract class Engine {
     this.onClose.drain();
     this.activity.close();
     this.lifetime.unsubscribe();
-    this.events.complete();
-    this.failures.complete();
-    this.source.close();
+    this.#isClosing = true;
+    try {
+      this.events.complete();
+      this.failures.complete();
+      this.source.close();
+    } finally {
+      this.#isClosing = false;
+    }
   }
 }
 

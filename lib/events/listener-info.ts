@@ -49,11 +49,14 @@ export function unwrap(listener: object): object {
 /** What to call to notify `listener` again after a failure. */
 export const forRetry = (listener: object): object => wrapperOf(listener)?.forRetry?.() ?? listener;
 
+/** Those of an object literal and of what RxJS's `pipe` returns say nothing. */
+const NO_NAMES = ['', 'Object', 'piped'];
+
 function findName(listener: object): string | undefined {
   const info = infoOf(listener);
   if (info) return (info.listener && findName(info.listener)) ?? info.name;
   const name: unknown = (isFunction(listener) ? listener : listener.constructor)?.name;
-  return typeof name === 'string' && name !== '' && name !== 'Object' ? name : undefined;
+  return typeof name === 'string' && !NO_NAMES.includes(name) ? name : undefined;
 }
 
 /** A listener's name in logs and traces: that of its function or class. */

@@ -36,3 +36,22 @@ export function warnOfUnusedResult(result: unknown, handler: object, event: BusE
         "'merge', 'concat', 'switch' or 'exhaust'.",
   );
 }
+
+const foreignWork = /* @__PURE__ */ new Warning();
+
+/** For a handler that does work: warns of a result that looks like work, and is neither a promise nor RxJS's Observable. */
+export function warnOfForeignWork(result: unknown, handler: object, { listenerClass }: BusEvent): void {
+  if (!isObject(result) || isObservable(result)) return;
+  const has = (method: string | symbol): boolean => isFunction((result as Record<string | symbol, unknown>)[method]);
+  const warn = (what: string, advice: string): void =>
+    foreignWork.once(
+      listenerClass,
+      `the handler ${listenerName(handler)} for ${nameOf(listenerClass)} returned ${what}.`,
+      advice,
+    );
+  if (has('subscribe') || has('getReader') || has(Symbol.asyncIterator) || (has('next') && has(Symbol.iterator))) {
+    warn('a generator, a stream or a foreign Observable, which nobody runs', "Return RxJS's from(…) of it.");
+  } else if (has('unsubscribe')) {
+    warn('a Subscription, which nobody waits for or cancels', 'Return the Observable itself, without subscribe.');
+  }
+}

@@ -4,6 +4,7 @@ import { Warning } from '../support/log.js';
 import { nameOf } from '../support/text.js';
 import { outsideZone } from '../support/zone.js';
 import type { Job } from './job.js';
+import type { Lane } from './lane.js';
 
 const SUSPECT_AFTER_MS = 10_000;
 
@@ -17,7 +18,7 @@ const watched = /* @__PURE__ */ new WeakSet<Job>();
  * Warns if the job whose turn it is may be waiting for the dispatch of one that waits behind it. That is seen at once
  * if the handler has made the dispatch before its first `await`. After that, only the time that it takes can tell.
  */
-export function watchForDeadlock(first: Job, waiting: Job, handler: object): void {
+export function watchForDeadlock({ lastWithTurn: first, turns }: Lane, waiting: Job, handler: object): void {
   const { event, caller } = waiting.delivery;
   const warn = (observation: string): void =>
     deadlock.once(
@@ -26,7 +27,7 @@ export function watchForDeadlock(first: Job, waiting: Job, handler: object): voi
         `which ${observation}.`,
       DEV && 'If the handler waits for that dispatch, neither ever ends: use dispatch there instead.',
     );
-  if (caller.awaited?.job === first) return warn('has made it');
+  if (turns === 1 && caller.awaited?.job === first) return warn('has made it');
   if (!caller.awaited || watched.has(first)) return;
 
   const { setTimeout, clearTimeout } = timers;

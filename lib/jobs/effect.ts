@@ -37,6 +37,8 @@ type JobClass = new (
 export class Effect {
   /** Takes an event: it returns what is still to be done, and throws what fails at once. */
   readonly listener: Handler;
+  /** Set it before a removal that is to leave the work alone. */
+  keepsWork = false;
   readonly #engine: Engine;
   readonly #handler: EffectHandler<BusEvent>;
   readonly #settings: EffectSettings;
@@ -44,7 +46,8 @@ export class Effect {
   readonly #JobClass: JobClass;
   /** By key. A lane is here only while it has jobs. */
   readonly #lanes = new Map<unknown, Lane>();
-  #jobCount = 0;
+  /** How many jobs wait for a turn, in all lanes. */
+  #waiting = 0;
   #registration: { readonly handle: Subscription; readonly parts: Map<ListenerClass, Subscription> } | undefined;
 
   constructor(
@@ -68,25 +71,33 @@ export class Effect {
   /** Gives it the registration whose end cancels its work. The removal that `once` makes does not. */
   attach(handle: Subscription, parts: Parts): void {
     this.#registration = { handle, parts: new Map(parts) };
-    for (const [type, part] of parts) part.add(() => this.#once?.spent || this.#remove(type));
+    for (const [type, part] of parts) part.add(() => this.#outlivesRegistration || this.#remove(type));
+  }
+
+  get #outlivesRegistration(): boolean {
+    return this.keepsWork || this.#once?.spent === true;
   }
 
   #accept(event: BusEvent): Job | undefined {
-    const { concurrency, key: keyOf, background } = this.#settings;
+    const { concurrency, key: keyOf, background, maxConcurrency, keepLatest } = this.#settings;
     const delivery = this.#engine.requireDeliveryOf(event) ?? Delivery.forRetry(this.#engine, event);
     if (!this.#isRegistered(event)) return decline(delivery, CANCELLED);
     const key = keyOf?.(event);
     if (this.#isExhausted(key)) return decline(delivery, DROPPED);
     // A loop, because a teardown can start another job.
-    while (concurrency === 'switch' && this.#lanes.get(key)?.last.isRunning)
+    while (concurrency === 'switch' && this.#lanes.get(key)?.last.mayStillAnswer) {
       this.#lanes.get(key)!.last.stop(SUPERSEDED);
+    }
     if (!this.#isRegistered(event)) return decline(delivery, CANCELLED);
 
-    const waitsFor = concurrency === 'concat' ? this.#lanes.get(key)?.first : undefined;
-    if (waitsFor) this.#checkRoom(delivery);
-    const job = this.#addJob(delivery, key);
+    const lane = this.#lanes.get(key);
+    const mustWait = lane !== undefined && lane.turns >= maxConcurrency;
+    const replaced = keepLatest && lane?.hasWaiting ? lane.last : undefined;
+    if (mustWait && !replaced) this.#checkRoom(delivery);
+    const job = this.#addJob(delivery, key, mustWait);
+    replaced?.stop(DROPPED);
     delivery.tracker?.adopt(job);
-    if (job.isWaiting && waitsFor) this.#holdBack(job, waitsFor);
+    if (job.isWaiting && mustWait) this.#holdBack(job, lane);
     else if (job.isWaiting) job.start();
     if (job.result) return job.asReturned();
 
@@ -105,7 +116,9 @@ export class Effect {
     if (this.#engine.closed || this.#settings.signal?.aborted) return false;
     if (!this.#registration) return true;
     const part = this.#registration.parts.get(listenerClass);
-    return part !== undefined && (this.#once?.spent || !(isRemoved(this.#registration.handle) || isRemoved(part)));
+    return (
+      part !== undefined && (this.#outlivesRegistration || !(isRemoved(this.#registration.handle) || isRemoved(part)))
+    );
   }
 
   #isExhausted(key: unknown): boolean {
@@ -117,33 +130,33 @@ export class Effect {
     const cascade = node?.cascade.cycle && node.cascade;
     const keepsBranching = cascade && node.branchings > MAX_BRANCHINGS;
     const max = this.#engine.maxPending ?? (keepsBranching ? MAX_WAITING_IF_BRANCHING : MILLION);
-    if (this.#jobCount - this.#lanes.size < max) return;
+    if (this.#waiting < max) return;
     const excess = {
-      limit: `maxPending (${max}) for a 'concat' handler`,
-      advice: DEV && "Make the handler faster, use 'merge', or raise maxPending.",
+      limit: `maxPending (${max}) for a '${this.#settings.concurrency}' handler`,
+      advice: DEV && 'Make the handler faster, let more jobs run at once, or raise maxPending.',
     };
     throw cascade ? cascade.refuse(event, excess) : limitError(excess, event);
   }
 
-  #addJob(delivery: Delivery, key: unknown): Job {
+  #addJob(delivery: Delivery, key: unknown, mustWait: boolean): Job {
     const job = new this.#JobClass(delivery, this.#handler, this.#settings.background === true, this.#engine);
     const lane = this.#lanes.get(key) ?? new Lane(job);
     this.#lanes.set(key, lane);
-    lane.add(job);
-    this.#jobCount++;
+    lane.jobs.add((lane.last = job));
+    if (mustWait) this.#waiting++;
+    else lane.giveTurn(job);
     job.onEnd = (result) => {
-      this.#jobCount--;
-      lane.jobs.delete(job);
-      if (lane.jobs.size === 0) this.#lanes.delete(key);
       // The next job has its turn before the end of this one sets anything off, so that nothing overtakes it.
-      const next = this.#settings.concurrency === 'concat' && lane.first === job ? lane.advance() : undefined;
+      const next = lane.remove(job);
+      if (next || !job.hasTurn) this.#waiting--;
+      if (lane.jobs.size === 0) this.#lanes.delete(key);
       job.settle(result);
       next?.startLate(() => this.#isRegistered(next.delivery.event));
     };
     return job;
   }
 
-  #holdBack(job: Job, first: Job): void {
+  #holdBack(job: Job, lane: Lane): void {
     if (this.#settings.background) return;
     const { kind, completion } = job.delivery.caller;
     if (kind === 'in turn') {
@@ -151,7 +164,7 @@ export class Effect {
         if (outcome === 'cancelled' && job.isWaiting) job.cancel();
       });
     }
-    watchForDeadlock(first, job, this.#handler);
+    watchForDeadlock(lane, job, this.#handler);
   }
 
   /** The work of a `once` handler outlives its registration, so it has to watch for `close` and the signal itself. */

@@ -1,16 +1,31 @@
-import { isObservable, type Observable, type Subscription } from 'rxjs';
+import { isObservable, type Observable, UnsubscriptionError } from 'rxjs';
 import { callStack } from '../calling/call-stack.js';
 import { type AsyncContext, inContext, within } from '../calling/context.js';
 import type { Hooks } from '../calling/hooks.js';
 import type { Delivery } from '../delivery/delivery.js';
 import type { BusEvent } from '../events/bus-event.js';
+import { listenerName } from '../events/listener-info.js';
 import { reportRefusals } from '../failures/report.js';
-import { warnOfUnusedEvent, warnOfUnusedResult } from '../failures/unused-result.js';
+import { warnOfForeignWork, warnOfUnusedEvent, warnOfUnusedResult } from '../failures/unused-result.js';
 import type { EffectHandler } from '../listening/listen-options.js';
 import { isThenable } from '../support/check.js';
 import { CANCELLED, Completion, failed, follow, OK, type Result } from '../support/completion.js';
+import { DEV } from '../support/dev.js';
+import { log } from '../support/log.js';
+import { WorkSubscriber } from './work-subscriber.js';
 
 const NO_HOOKS: Hooks = {};
+
+/** The platform's own reason, from the first cancellation. Making one for each would double the time of a `'switch'`. */
+let abortReason: unknown;
+
+function abort(controller: AbortController): void {
+  controller.abort(abortReason);
+  if (abortReason !== undefined) return;
+  abortReason = controller.signal.reason;
+  // Until it is read, the stack trace keeps this job and its provider alive.
+  void (abortReason as Error | undefined)?.stack;
+}
 
 /**
  * The work of one handler for one event.
@@ -19,6 +34,8 @@ const NO_HOOKS: Hooks = {};
  */
 export class Job extends Completion {
   readonly delivery: Delivery;
+  /** Whether its lane lets it run. */
+  hasTurn = false;
   /** Called with how it has ended. It has to `settle` the job. */
   onEnd!: (result: Result) => void;
   protected readonly handler: EffectHandler<BusEvent>;
@@ -27,7 +44,7 @@ export class Job extends Completion {
   protected context: AsyncContext | undefined;
   #state: 'waiting' | 'running' | 'over' = 'waiting';
   #controller: AbortController | undefined;
-  #subscription: Subscription | undefined;
+  #subscriber: WorkSubscriber | undefined;
 
   constructor(delivery: Delivery, handler: EffectHandler<BusEvent>, isBackground: boolean) {
     super();
@@ -40,9 +57,14 @@ export class Job extends Completion {
     return this.#state === 'waiting';
   }
 
-  /** Whether it stands in the way of the next event under `'switch'` and `'exhaust'`. */
+  /** Whether it makes `'exhaust'` drop the next event. */
   get isRunning(): boolean {
     return this.#state === 'running';
+  }
+
+  /** Whether `'switch'` has to cancel it for the next event. */
+  get mayStillAnswer(): boolean {
+    return this.isRunning;
   }
 
   protected get isOver(): boolean {
@@ -62,12 +84,11 @@ export class Job extends Completion {
   start(): void {
     const outer = callStack.startingJob;
     this.#state = 'running';
-    const { signal } = (this.#controller = new AbortController());
     callStack.startingJob = this;
     try {
-      const { event, engine } = this.delivery;
+      const { engine } = this.delivery;
       const scope = this.isBackground ? engine.hooks.aroundLastingWork : undefined;
-      const returned = within(scope, () => this.handler(event, signal));
+      const returned = within(scope, () => this.callHandler());
       if (isObservable(returned)) this.#subscribe(returned);
       else if (isThenable(returned)) this.followPromise(returned);
       else this.finish({ outcome: 'ok', value: returned });
@@ -101,12 +122,14 @@ export class Job extends Completion {
     if (this.isOver) return;
     const { isRunning } = this;
     this.#state = 'over';
-    try {
-      if (isRunning) inContext(this.context, () => this.#tearDown());
-    } catch (error) {
-      result = failed(error);
-    }
-    this.onEnd(result);
+    if (this.#subscriber) this.#subscriber.onEnd = undefined;
+    if (isRunning) inContext(this.context, () => this.#tearDown());
+    this.onEnd(this.#takeTeardownFailure() ?? result);
+  }
+
+  protected callHandler(): unknown {
+    this.#controller = new AbortController();
+    return this.handler(this.delivery.event, this.#controller.signal);
   }
 
   protected followPromise(promise: PromiseLike<unknown>): void {
@@ -123,29 +146,44 @@ export class Job extends Completion {
   protected finish(result: Result): void {
     if (this.isOver) return;
     warnOfUnusedResult(result.value, this.handler, this.delivery.event);
+    if (DEV) warnOfForeignWork(result.value, this.handler, this.delivery.event);
     this.#state = 'over';
     this.onEnd(result.outcome === 'failed' ? result : OK);
   }
 
   #tearDown(): void {
-    this.#controller!.abort();
-    this.#subscription?.unsubscribe();
+    if (this.#controller) abort(this.#controller);
+    this.#subscriber?.unsubscribe();
+  }
+
+  #takeTeardownFailure(): Result | undefined {
+    const failure = this.#subscriber?.teardownFailure;
+    if (failure) this.#subscriber!.teardownFailure = undefined;
+    return failure;
   }
 
   #subscribe(source: Observable<unknown>): void {
     // The handler itself may have cancelled its job, as by dispatching again under 'switch'.
     if (this.isOver) return;
-    let result = OK;
     const { aroundLastingWork, aroundSubscriber } = this.mayLast ? this.delivery.engine.hooks : NO_HOOKS;
-    const subscription = within(aroundLastingWork, () =>
-      source.subscribe({
-        next: (value) => void (this.isOver || within(aroundSubscriber, () => this.receive(value))),
-        error: (error: unknown) => (result = failed(error)),
-      }),
-    );
-    this.#subscription = subscription;
-    if (this.isOver) subscription.unsubscribe();
-    // A teardown and not `complete`, so that the source's own teardowns have run before the next job starts.
-    else subscription.add(() => void (this.isOver || within(aroundSubscriber, () => this.finish(result))));
+    const subscriber = new WorkSubscriber((value) => within(aroundSubscriber, () => this.receive(value)));
+    this.#subscriber = subscriber;
+    within(aroundLastingWork, () => source.subscribe(subscriber));
+    const finish = (): void => within(aroundSubscriber, () => this.#finishSource(subscriber.result));
+    if (subscriber.closed) finish();
+    else subscriber.onEnd = finish;
+  }
+
+  /** A teardown's error is the job's failure, unless that has ended or failed already. */
+  #finishSource(result: Result): void {
+    const failure = this.#takeTeardownFailure();
+    if (!failure) return this.finish(result);
+    // RxJS wraps what a teardown throws, unless the source has ended inside `subscribe`.
+    const { error: thrown } = failure;
+    const error: unknown =
+      thrown instanceof UnsubscriptionError && thrown.errors.length === 1 ? thrown.errors[0] : thrown;
+    if (result === OK && !this.isOver) return this.finish(failed(error));
+    log(`the teardown of ${listenerName(this.handler)} failed too:`, error);
+    this.finish(result);
   }
 }

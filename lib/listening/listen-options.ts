@@ -17,6 +17,10 @@ export type Concurrency = 'merge' | 'concat' | 'switch' | 'exhaust';
 export interface WorkOptions<Event> {
   /** Applies `concurrency` to each key on its own. Keys are compared as in a `Map`. */
   readonly key?: ((event: Event) => unknown) | undefined;
+  /** How many jobs run at once, for each key. The rest wait in order. It goes with `'merge'` or `'concat'`. */
+  readonly maxConcurrency?: number | undefined;
+  /** Only the newest event waits, and the one that it replaces is dropped. It goes with `'concat'` or `maxConcurrency`. */
+  readonly keepLatest?: boolean | undefined;
   /** Nothing waits for this work, as suits a poll or an idle timer. It is still cancelled, and its failures reported. */
   readonly background?: boolean | undefined;
 }

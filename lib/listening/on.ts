@@ -3,7 +3,7 @@ import type { BusEvent } from '../events/bus-event.js';
 import type { ListenerClass } from '../events/listener-class.js';
 import { typesOf } from '../events/selection.js';
 import { Effect } from '../jobs/effect.js';
-import { readEffectSettings, WORK_OPTIONS } from '../jobs/effect-settings.js';
+import { readEffectSettings, rejectCombination, WORK_OPTIONS } from '../jobs/effect-settings.js';
 import type { ListenerSubscription } from '../stores/listener-store.js';
 import { checkFunction, checkOptions, reject } from '../support/check.js';
 import { DEV } from '../support/dev.js';
@@ -38,7 +38,9 @@ export function on(
   const settings = checkOptions(options, first);
   if (DEV) warnOfMisspeltOptions(options, [...WORK_OPTIONS, 'priority'], first);
   const once = settings.once ? new Once() : undefined;
-  const doesWork = settings.concurrency !== undefined || settings.key !== undefined || settings.background;
+  const { concurrency, key, background, maxConcurrency, keepLatest } = settings;
+  if (maxConcurrency !== undefined && !concurrency && !background) rejectCombination('maxConcurrency', first);
+  const doesWork = concurrency !== undefined || key !== undefined || background || keepLatest;
   const effect = doesWork ? new Effect(engine, handler, readEffectSettings(settings, first), once) : undefined;
   const listener = effect?.listener ?? (handler as Handler);
   return register(engine, types, once?.wrap(listener, 'remove first') ?? listener, settings, (handle, parts) => {

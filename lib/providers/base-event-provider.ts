@@ -1,4 +1,4 @@
-import { Observable } from 'rxjs';
+import type { Observable } from 'rxjs';
 import { within } from '../calling/context.js';
 import type { FailedEventInvocation } from '../calling/invocation.js';
 import { PlainCaller } from '../delivery/caller.js';
@@ -26,6 +26,7 @@ import { isFunction, rejectArgument } from '../support/check.js';
 import { DEV } from '../support/dev.js';
 import { dispatchObserved, dispatchPromised, promiseOf } from './awaited-dispatch.js';
 import { readDispatch } from './dispatch-arguments.js';
+import { output } from './output.js';
 
 /** `Parameters<EventProvider['on']>` reads the last overload with no selection in mind, and must allow any options. */
 type LastOptions<Selection, Store extends ListenerStore> =
@@ -250,23 +251,10 @@ function dispatchWrapped(
   }
   const { target, options } = readDispatch(event, second, third);
   const { exceptionCallback } = options;
-  if (engine.closed) return;
+  if (engine.closed) return engine.drop(event);
   within(engine.hooks.aroundDispatch, () => {
     if (!target) (event as BusEvent & DefaultDispatchable).defaultDispatch(provider, options);
     else if (typeof target === 'string' && !exceptionCallback) engine.sendToMethods(event, target);
     else engine.submit(engine.createDelivery(event, target, new PlainCaller(exceptionCallback)));
-  });
-}
-
-/** A stream for users: it is no `Subject`, and its subscribers are called as the hooks want. */
-function output<T>(engine: Engine, stream: Observable<T>): Observable<T> {
-  return new Observable((subscriber) => {
-    const { aroundSubscriber } = engine.hooks;
-    if (!aroundSubscriber) return stream.subscribe(subscriber);
-    return stream.subscribe({
-      next: (value) => aroundSubscriber(() => subscriber.next(value)),
-      error: (error) => aroundSubscriber(() => subscriber.error(error)),
-      complete: () => subscriber.complete(),
-    });
   });
 }

@@ -2,6 +2,7 @@ import { Subscription } from 'rxjs';
 import { currentJob } from '../calling/call-stack.js';
 import { within } from '../calling/context.js';
 import { SettledCaller } from '../delivery/caller.js';
+import type { Engine } from '../delivery/engine.js';
 import { engineOf } from '../delivery/engine-of.js';
 import type { BusEvent } from '../events/bus-event.js';
 import type { Checked, DefaultDispatchable, Dispatcher, DispatchOptions, EventOf } from '../events/dispatcher.js';
@@ -9,7 +10,7 @@ import { checkSignal } from '../support/check.js';
 import { endOnAbort } from '../support/end-on-abort.js';
 import { DispatchTracker } from '../tracking/dispatch-tracker.js';
 import type { Settlement } from '../tracking/settlement.js';
-import { forEachTarget, readDispatch } from './dispatch-arguments.js';
+import { type DispatchArguments, forEachTarget, readDispatch } from './dispatch-arguments.js';
 
 /** Settings for one settled dispatch. */
 export interface SettleOptions extends DispatchOptions {
@@ -57,19 +58,23 @@ export function dispatchSettled(
   const withdrawal = new Subscription(() => tracker.cancel());
   tracker.follow(() => withdrawal.unsubscribe());
   endOnAbort(withdrawal, signal);
-  if (engine.closed) withdrawal.unsubscribe();
+  dispatchTracked(engine, dispatch, tracker);
+  return settlement;
+}
 
+/** Makes a dispatch that `tracker` follows, unless that is cancelled already. */
+export function dispatchTracked(engine: Engine, dispatch: DispatchArguments, tracker: DispatchTracker): void {
   const awaited = { end: tracker, job: currentJob() };
+  if (engine.closed) tracker.cancel();
   try {
     within(engine.hooks.aroundDispatch, () =>
-      forEachTarget(dispatch, (chosen, target, { exceptionCallback }) => {
-        if (withdrawal.closed) return;
+      forEachTarget(dispatch, (event, target, { exceptionCallback }) => {
+        if (tracker.isCancelled) return;
         const caller = new SettledCaller(exceptionCallback, awaited, tracker);
-        engine.submitAwaited(engine.createDelivery(chosen, target, caller), caller);
+        engine.submitAwaited(engine.createDelivery(event, target, caller), caller);
       }),
     );
   } finally {
     tracker.leave();
   }
-  return settlement;
 }

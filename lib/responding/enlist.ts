@@ -3,6 +3,7 @@ import type { Delivery } from '../delivery/delivery.js';
 import type { Engine } from '../delivery/engine.js';
 import { fail, notify } from '../delivery/notification.js';
 import type { BusEvent } from '../events/bus-event.js';
+import { withInfo } from '../events/listener-info.js';
 import type { Handler } from '../listening/register.js';
 
 /** The delivery of the same event, inside which a new responder is given `replay`. Its listeners must be first. */
@@ -15,8 +16,7 @@ function findOriginal(replay: Delivery): Delivery | undefined {
   return undefined;
 }
 
-/** What a responder's placeholder in the store does in its turn: it has the delivery start the responder later. */
-export function enlist(engine: Engine, event: BusEvent, responder: Handler): unknown {
+function enlist(engine: Engine, event: BusEvent, responder: Handler): unknown {
   const current = engine.requireDeliveryOf(event);
   if (!current) return responder(event);
   const delivery = findOriginal(current) ?? current;
@@ -31,3 +31,7 @@ export function enlist(engine: Engine, event: BusEvent, responder: Handler): unk
   });
   return undefined;
 }
+
+/** Stands in the store for the user's `listener`. In its turn, it has the delivery start `responder` after all others. */
+export const placeholderFor = (engine: Engine, responder: Handler, listener: object): Handler =>
+  withInfo<Handler>((event) => enlist(engine, event, responder), { listener, responds: true, hears: () => false });

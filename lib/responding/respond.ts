@@ -1,24 +1,21 @@
 import type { Observable } from 'rxjs';
 import { engineOf } from '../delivery/engine-of.js';
 import type { BusEvent } from '../events/bus-event.js';
-import type { DefaultDispatchable, Dispatcher } from '../events/dispatcher.js';
-import { withInfo } from '../events/listener-info.js';
+import type { Dispatcher } from '../events/dispatcher.js';
 import type { EventSelection, SelectedEvent } from '../events/selection.js';
 import { Effect } from '../jobs/effect.js';
 import { readEffectSettings, WORK_OPTIONS } from '../jobs/effect-settings.js';
 import type { Concurrency, EffectHandler, WorkOptions } from '../listening/listen-options.js';
 import { typesToHear } from '../listening/on.js';
 import { Once } from '../listening/once.js';
-import { type Handler, register } from '../listening/register.js';
+import { register } from '../listening/register.js';
 import type { ListenerSubscription } from '../stores/listener-store.js';
 import { checkFunction, checkOptions } from '../support/check.js';
 import { DEV } from '../support/dev.js';
 import { warnOfUnknownOptions } from '../support/unknown-options.js';
-import { enlist } from './enlist.js';
+import type { Answers } from './answers.js';
+import { placeholderFor } from './enlist.js';
 import { ResponderJob } from './responder-job.js';
-
-/** What a responder answers with: an event, a list of events, or nothing. */
-export type Answers = (BusEvent & DefaultDispatchable) | readonly (BusEvent & DefaultDispatchable)[] | null | void;
 
 /** Answers an event, at once or later. `signal` aborts when its work is cancelled. */
 export type Responder<Event> = (
@@ -58,12 +55,7 @@ export function respond<Selection extends EventSelection>(
   const once = given.once ? new Once() : undefined;
   const effect = new Effect(engine, work, readEffectSettings(given, first), once, ResponderJob);
   const responder = once?.wrap(effect.listener, 'remove first') ?? effect.listener;
-  const placeholder = withInfo<Handler>((event) => enlist(engine, event, responder), {
-    listener: work,
-    responds: true,
-    hears: () => false,
-  });
-  return register(engine, types, placeholder, { signal: given.signal }, (handle, parts) => {
+  return register(engine, types, placeholderFor(engine, responder, work), { signal: given.signal }, (handle, parts) => {
     once?.attach(handle);
     effect.attach(handle, parts);
   });

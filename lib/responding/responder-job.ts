@@ -4,16 +4,11 @@ import { AnswerCaller } from '../delivery/caller.js';
 import type { Delivery } from '../delivery/delivery.js';
 import type { Engine } from '../delivery/engine.js';
 import type { BusEvent } from '../events/bus-event.js';
-import type { DefaultDispatchable } from '../events/dispatcher.js';
-import { listenerName } from '../events/listener-info.js';
-import { isEventType } from '../events/selection.js';
 import { Job } from '../jobs/job.js';
 import type { EffectHandler } from '../listening/listen-options.js';
 import { forEachTarget, readDispatch } from '../providers/dispatch-arguments.js';
-import { rejectArgument } from '../support/check.js';
 import { CANCELLED, failed, OK, type Result } from '../support/completion.js';
-import { DEV } from '../support/dev.js';
-import { nameOf } from '../support/text.js';
+import { checkAnswers } from './answers.js';
 import { LateAnswers } from './late-answers.js';
 
 /** Finds an answer its place in a cascade. It gives none if the cascade has been refused. */
@@ -28,7 +23,10 @@ export class ResponderJob extends Job {
   #ending: Result | undefined;
   /** How many answers are dispatched and not delivered. */
   #undelivered = 0;
-  readonly #lateAnswers = new LateAnswers();
+  /** Those of them that a scheduled provider has not begun. */
+  #queued: Set<Delivery> | undefined;
+  /** Present once it has answered after its question was delivered. */
+  #lateAnswers: LateAnswers | undefined;
 
   constructor(question: Delivery, handler: EffectHandler<BusEvent>, isBackground: boolean, engine: Engine) {
     super(question, handler, isBackground);
@@ -41,6 +39,17 @@ export class ResponderJob extends Job {
 
   override get isRunning(): boolean {
     return super.isRunning && (!this.#ending || Boolean(this.#held?.length));
+  }
+
+  /** A late answer that is queued behind the next question is out of date, even if the work that gave it has ended. */
+  override get mayStillAnswer(): boolean {
+    return this.isRunning || (!this.isOver && this.#lateAnswers !== undefined && this.#findQueued().length > 0);
+  }
+
+  override stop(result: Result): void {
+    const outdated = result.superseded && !this.isOver ? this.#findQueued() : [];
+    super.stop(result.superseded && this.#ending?.outcome === 'failed' ? this.#ending : result);
+    for (const answer of outdated) answer.cancel();
   }
 
   protected override get mayLast(): boolean {
@@ -63,13 +72,9 @@ export class ResponderJob extends Job {
 
   protected override receive(value: unknown): void {
     try {
-      const answers = this.#check(value);
+      const answers = checkAnswers(value, this.handler, this.delivery.event);
       if (this.#held) for (const answer of answers) this.#held.push(answer);
-      else
-        this.#dispatch(
-          answers,
-          (each) => this.#engine.createNestedNode(each) ?? this.#lateAnswers.place(this.delivery, each),
-        );
+      else this.#dispatch(answers, (answer) => this.#placeLate(answer));
     } catch (error) {
       this.stop(failed(error));
     }
@@ -84,22 +89,13 @@ export class ResponderJob extends Job {
     this.#noteDelivered();
   }
 
-  #check(value: unknown): BusEvent[] {
-    const answers = value === undefined || value === null ? [] : Array.isArray(value) ? (value as unknown[]) : [value];
-    for (const answer of answers) {
-      if ((answer as BusEvent | undefined)?.['~begin'] && (answer as Partial<DefaultDispatchable>).defaultDispatch)
-        continue;
-      rejectArgument(
-        `the answer of ${listenerName(this.handler)} to ${nameOf(this.delivery.event.listenerClass)}`,
-        answer,
-        'an event, a list of events or nothing',
-        DEV &&
-          (isEventType(answer)
-            ? 'Call it to make an event.'
-            : 'Map the value to an event, or use on for work with no answer.'),
-      );
-    }
-    return answers as BusEvent[];
+  #findQueued(): Delivery[] {
+    return this.#queued ? [...this.#queued].filter(({ phase }) => phase === 'queued') : [];
+  }
+
+  #placeLate(answer: BusEvent): CascadeNode | undefined {
+    this.#lateAnswers ??= new LateAnswers();
+    return this.#engine.createNestedNode(answer) ?? this.#lateAnswers.place(this.delivery, answer);
   }
 
   /** These count as nested in their question, so that a cycle of them ends at a limit. */
@@ -138,10 +134,12 @@ export class ResponderJob extends Job {
       this.#undelivered++;
       caller.completion.follow((result) => {
         caller.job = undefined;
+        this.#queued?.delete(delivery);
         if (result.outcome === 'ok') this.#noteDelivered();
         else this.#lose(delivery, result);
       });
       this.#engine.submitAwaited(delivery, caller);
+      if (delivery.phase === 'queued') (this.#queued ??= new Set()).add(delivery);
     });
   }
 

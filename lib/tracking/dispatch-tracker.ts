@@ -18,7 +18,7 @@ export class DispatchTracker extends Completion {
   readonly #answers: Delivery[] = [];
   /** The call that makes the dispatch counts as one. */
   #open = 1;
-  #isWithdrawn = false;
+  isCancelled = false;
 
   /** Takes a delivery before it is admitted, with the `completion` of its caller. */
   add(delivery: Delivery, completion: Completion): void {
@@ -44,7 +44,7 @@ export class DispatchTracker extends Completion {
   /** Keeps the event from the listeners not yet called, and cancels the work that it has started. */
   override cancel(): void {
     if (this.result) return;
-    this.#isWithdrawn = true;
+    this.isCancelled = true;
     // In three passes: cancelled work would let a delivery go on, and a cancelled delivery would let held answers go.
     for (const { delivery } of this.#trackers) delivery.end('cancelled');
     for (const tracker of this.#trackers) tracker.cancelWork();
@@ -56,7 +56,7 @@ export class DispatchTracker extends Completion {
 
   /** A linked provider can stop the event, but its closing or its refusal is only the end of that link. */
   get outcome(): Outcome {
-    if (this.#isWithdrawn) return 'cancelled';
+    if (this.isCancelled) return 'cancelled';
     let outcome: Outcome = 'delivered';
     for (const tracker of this.#trackers) {
       if (wasDelivered(outcome) && tracker.outcome !== 'delivered' && !isLostOnLink(tracker)) outcome = tracker.outcome;
@@ -69,9 +69,17 @@ export class DispatchTracker extends Completion {
     const states: NotificationState[] = [];
     for (const tracker of this.#trackers) {
       for (const state of tracker.notifications) states.push(state);
-      if (!this.#isWithdrawn && isLostOnLink(tracker)) states.push(stateOfLink(tracker));
+      if (!this.isCancelled && isLostOnLink(tracker)) states.push(stateOfLink(tracker));
     }
     return states;
+  }
+
+  /** The first error of a listener, or else what has refused or aborted the event. */
+  get failure(): { readonly error?: unknown } | undefined {
+    const results = this.#trackers.map(({ delivery }) => delivery.caller.completion?.result);
+    return (
+      this.notifications.find(({ failure }) => failure)?.failure ?? results.find((each) => each?.outcome === 'failed')
+    );
   }
 
   toSettlement<Event extends BusEvent>(event: Event): Settlement<Event> {

@@ -95,7 +95,8 @@ describe('the core entry', () => {
     const names = `AbortionException AbstractEventProvider AbstractListenerStore AbstractSynchronizedListenerStore BusEvent
       DefaultListenerStore DispatchLimitError EventProvider ListensTo ParallelEventProvider PriorityListenerStore
       ScheduledEventProvider SequentialEvent SynchronousEventProvider eventType listenerClass taggingClass
-      ExceptionCallbacks eventGroup link payload dispatchSettled forgetReplay respond`;
+      ExceptionCallbacks eventGroup link payload dispatchSettled forgetReplay respond
+      createEventBus pipeEvents drain request RequestError`;
     expect(Object.keys(core)).to.have.members(names.match(/\w+/g));
   });
 });

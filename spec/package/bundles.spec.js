@@ -9,6 +9,9 @@ describe('a browser bundle of the built package', () => {
     forgetReplay: ['function forgetReplay('],
     respond: ['function respond(', 'ResponderJob = class'],
     dispatchSettled: ['function dispatchSettled(', 'DeliveryTracker = class'],
+    pipeEvents: ['function pipeEvents(', 'LateOutput = class'],
+    drain: ['function drain('],
+    request: ['function request(', 'RequestError = class'],
     eventGroup: ['function eventGroup('],
   })) {
     it(`holds ${name} only if that is imported`, () => {
@@ -20,6 +23,10 @@ describe('a browser bundle of the built package', () => {
       }
     });
   }
+
+  it('holds no builder for createEventBus', () => {
+    expect(bundle("export { createEventBus } from 'rx-jeve';")).to.not.include('useCustomProvider');
+  });
 
   it('holds the scheduled engine for provideEventBus, and not for the default Angular bus', () => {
     const holdsEngine = (names) =>
