@@ -5,6 +5,7 @@ import type { Hooks } from '../calling/hooks.js';
 import type { Engine } from '../delivery/engine.js';
 import { engineOf } from '../delivery/engine-of.js';
 import type { EventProvider, Interceptors, LinkOptions, PriorityListenerStore, ProviderOptions } from '../index.js';
+import { shared } from '../support/shared.js';
 import { injectLazily } from './inject-lazily.js';
 import { refresherOf } from './refresher.js';
 import { Stability } from './stability.js';
@@ -27,14 +28,18 @@ export interface EventBusOptions extends ProviderOptions<Interceptors>, LinkOpti
 export type Bus = EventProvider<PriorityListenerStore>;
 
 /** The buses that this entry has made, as opposed to a provider of the user's own. */
-export const ownBuses = new WeakSet<object>();
+export const ownBuses = /* @__PURE__ */ shared('angular buses', () => new WeakSet<object>());
 
-/** Makes a new provider a bus that belongs to the current injector. */
-export function injectEventBus(bus: Bus): Bus {
+function closeOnDestroy(destroyRef: DestroyRef, bus: Bus): void {
+  destroyRef.onDestroy(() => bus.close());
+}
+
+/** Makes a new provider a bus that belongs to the current injector. That closes it, unless `closeWith` does. */
+export function injectEventBus(bus: Bus, closeWith = closeOnDestroy): Bus {
   const engine = engineOf(bus);
   engine.setHooks(injectHooks(engine));
   if (typeof ngDevMode === 'undefined' || ngDevMode) watchStability(engine);
-  inject(DestroyRef).onDestroy(() => bus.close());
+  closeWith(inject(DestroyRef), bus);
   ownBuses.add(bus);
   // Components take these out of the bus, as in `const { dispatch } = inject(EVENT_PROVIDER)`.
   bus.dispatch = bus.dispatch.bind(bus);

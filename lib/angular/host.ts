@@ -1,14 +1,21 @@
 import { ChangeDetectorRef, DestroyRef, type Injector } from '@angular/core';
 import { isObservable, Subscription, tap } from 'rxjs';
+import { currentJob } from '../calling/call-stack.js';
 import { call } from '../calling/invocation.js';
 import type { Target } from '../events/dispatcher.js';
 import { forRetry, withInfo } from '../events/listener-info.js';
 import type { BusEvent, EffectHandler, ListenOptions } from '../index.js';
-import { checkSignal, isThenable } from '../support/check.js';
+import type { Job } from '../jobs/job.js';
+import { isThenable } from '../support/check.js';
 import { follow, isCompletion } from '../support/completion.js';
 import { type Markable, type Refresher, refresherOf } from './refresher.js';
+import type { ViewOptions } from './site.js';
+
+declare const ngDevMode: unknown;
 
 const hosts = new WeakMap<Injector, Host>();
+
+type HostedWorkOptions = Pick<ListenOptions, 'once'> & ViewOptions;
 
 /** The component, directive or service that has called `listen` or `respondTo`. */
 export class Host implements Markable {
@@ -19,9 +26,10 @@ export class Host implements Markable {
   readonly view: ChangeDetectorRef | null;
   readonly #destroyRef: DestroyRef;
   readonly #refresher: Refresher;
-  #signal: AbortSignal | undefined;
+  readonly #injector: Injector;
 
   private constructor(injector: Injector) {
+    this.#injector = injector;
     this.#destroyRef = injector.get(DestroyRef);
     this.view = injector.get(ChangeDetectorRef, null);
     this.#refresher = refresherOf(injector);
@@ -40,31 +48,23 @@ export class Host implements Markable {
     return this.lifetime.closed || (this.view !== null && this.#destroyRef.destroyed);
   }
 
-  /** The `signal` for a handler that does work. With `once` that outlives its registration, so only this can end it. */
-  signalFor({ once, signal }: Pick<ListenOptions, 'once' | 'signal'>): AbortSignal | undefined {
-    if (!once) return signal;
-    if (!this.#signal) {
-      const controller = new AbortController();
-      this.lifetime.add(() => controller.abort());
-      this.#signal = controller.signal;
-    }
-    return checkSignal(signal) ? AbortSignal.any([signal!, this.#signal]) : this.#signal;
-  }
-
   markForCheck(): void {
-    if (!this.lifetime.closed) this.view?.markForCheck();
+    if (this.lifetime.closed || !this.view) return;
+    // A hot swap of the template replaces the view, which the injector then finds.
+    const maySwap = (typeof ngDevMode === 'undefined' || ngDevMode) && !this.isGone;
+    (maySwap ? this.#injector.get(ChangeDetectorRef) : this.view).markForCheck();
   }
 
-  /** Makes what providers call in place of `listener`: it spares a host that is gone, and marks the view. */
-  proxyFor(listener: object, name: string | undefined): object {
+  /** Makes what providers call in place of `listener`: it spares a host that is gone, and may mark the view. */
+  proxyFor(listener: object, name: string | undefined, marks: boolean): object {
     const proxy = (event: BusEvent, target?: Target): unknown => {
       if (this.isGone) return undefined;
       try {
         const result =
           target === undefined ? (listener as (event: BusEvent) => unknown)(event) : call(listener, event, target);
-        return typeof result === 'object' && isThenable(result) ? this.#markWhenSettled(result) : result;
+        return marks && typeof result === 'object' && isThenable(result) ? this.#markWhenSettled(result) : result;
       } finally {
-        this.#mark();
+        if (marks) this.#mark();
       }
     };
     return withInfo(proxy, {
@@ -72,14 +72,20 @@ export class Host implements Markable {
       name,
       notify: proxy,
       hears: () => !this.isGone,
-      forRetry: () => this.proxyFor(forRetry(listener), name),
+      forRetry: () => this.proxyFor(forRetry(listener), name, marks),
     });
   }
 
-  /** Wraps a handler that does work, so that the view is also marked when that starts, at each value, and at its end. */
-  marking(handler: EffectHandler<BusEvent>, name: string | undefined): EffectHandler<BusEvent> {
+  /** Wraps a handler that does work. The view is also marked when that starts, at each value, and at its end. */
+  wrapWork(
+    handler: EffectHandler<BusEvent>,
+    name: string | undefined,
+    options: HostedWorkOptions,
+  ): EffectHandler<BusEvent> {
     const wrapper: EffectHandler<BusEvent> = (event, signal) => {
       if (this.isGone) return undefined;
+      if (options.once) this.#cancelWithHost(currentJob());
+      if (options.markForCheck === false) return handler(event, signal);
       const inRound = this.#refresher.capture();
       const mark = (): void => inRound(() => this.#mark());
       try {
@@ -91,6 +97,13 @@ export class Host implements Markable {
       }
     };
     return withInfo(wrapper, { listener: handler, name });
+  }
+
+  /** The work of a `once` handler outlives its registration, whose removal would otherwise cancel it. */
+  #cancelWithHost(job: Job | undefined): void {
+    const cancellation = new Subscription(() => job?.cancel());
+    job?.follow(() => cancellation.unsubscribe());
+    this.lifetime.add(cancellation);
   }
 
   #mark(): void {

@@ -18,11 +18,14 @@ import type {
   SelectedEvent,
 } from '../index.js';
 import { Handle } from '../stores/handle.js';
-import { checkOptions, isFunction } from '../support/check.js';
+import type { Declared } from '../stores/listens-to.js';
+import { checkOptions, isFunction, rejectArgument } from '../support/check.js';
 import { ownBuses } from './event-bus.js';
-import { findSite, type InjectorOptions, type Site } from './site.js';
+import { checkSelection, findSite, type InjectorOptions, type Site, type ViewOptions } from './site.js';
 
-type Options = Partial<EffectOptions<PriorityListenerStore>> & InjectorOptions;
+type HostOptions = InjectorOptions & ViewOptions;
+
+type Options = Partial<EffectOptions<PriorityListenerStore>> & HostOptions;
 
 /** What listens to `Subject`: a function for a selection, or an object for a listener class. */
 type ListenerFor<Subject, Rest extends unknown[] = []> = Subject extends EventSelection
@@ -38,7 +41,7 @@ export function listen<Selection extends EventSelection>(
   options: NoInfer<
     EffectOptions<PriorityListenerStore, SelectedEvent<Selection>> | BackgroundOptions<PriorityListenerStore>
   > &
-    InjectorOptions,
+    HostOptions,
 ): ListenerSubscription;
 /**
  * Registers a function for an event type, a group or a list of either, until the current component, directive or
@@ -50,24 +53,24 @@ export function listen<Selection extends EventSelection>(
 export function listen<Selection extends EventSelection>(
   selection: Selection,
   handler: NoInfer<(event: SelectedEvent<Selection>) => unknown>,
-  options?: ListenOptions<PriorityListenerStore> & InjectorOptions,
+  options?: ListenOptions<PriorityListenerStore> & HostOptions,
 ): ListenerSubscription;
 /** The same for an event type whose payload is a type parameter. */
 export function listen<T>(
   type: EventType<T>,
   handler: NoInfer<EventHandler<T>>,
-  options?: ListenOptions<PriorityListenerStore> & InjectorOptions,
+  options?: ListenOptions<PriorityListenerStore> & HostOptions,
 ): ListenerSubscription;
 /** The same for a listener of a listener class. */
 export function listen<L extends object>(
   listenerClass: ListenerClass<L>,
   listener: NoInfer<L> & Listener,
-  options?: PriorityOptions & InjectorOptions,
+  options?: PriorityOptions & HostOptions,
 ): ListenerSubscription;
 /** The same for each class that the listener declares with `@ListensTo`. */
 export function listen<L extends object>(
   listener: L & { readonly '~listener'?: { 'listen needs a handler as its second argument': never } },
-  options?: PriorityOptions & InjectorOptions,
+  options?: PriorityOptions & HostOptions,
 ): ListenerSubscription;
 /** The forms above in one, since the compiler explains a mistake by the last that has as many parameters. */
 export function listen<Subject extends EventSelection | ListenerClass>(
@@ -80,7 +83,7 @@ export function listen<Subject extends EventSelection | ListenerClass>(
   listener: NoInfer<ListenerFor<Subject, [signal: AbortSignal]>>,
   options: NoInfer<
     (Subject extends EventSelection ? EffectOptions<PriorityListenerStore, SelectedEvent<Subject>> : PriorityOptions) &
-      InjectorOptions
+      HostOptions
   >,
 ): ListenerSubscription;
 export function listen(first: unknown, second?: unknown, third?: unknown): ListenerSubscription {
@@ -90,18 +93,26 @@ export function listen(first: unknown, second?: unknown, third?: unknown): Liste
   if (!site) return new Handle();
 
   const { host, bus, name } = site;
+  const marks = given?.markForCheck !== false;
   const options: Options = {
     ...(typeof given === 'number' ? { priority: given } : checkOptions(given ?? undefined)),
-    proxyFor: (listener) => host.proxyFor(listener, name),
+    proxyFor: (listener) => host.proxyFor(listener, name, marks),
   };
   const subscription = untracked(() => {
+    if (isDeclared && !(first as Declared | null)?.['~add']) {
+      rejectArgument(
+        'the first argument of listen',
+        first,
+        'a selection, a listener class, or a listener whose class has @ListensTo',
+      );
+    }
     if (isDeclared) return bus.listeners().add(first as object, options);
     if (isListenerClass(first) && !isFunction(first)) return bus.listeners().add(first, second as object, options);
     return listenToTypes(site, first as EventSelection, second as EffectHandler<BusEvent>, options);
   });
   host.lifetime.add(subscription);
   // A provider of the user's own may read its store in a way that hides the proxy. Its every event marks the view.
-  if (host.view && !ownBuses.has(bus)) subscription.add(bus.events$.subscribe(() => host.markForCheck()));
+  if (marks && host.view && !ownBuses.has(bus)) subscription.add(bus.events$.subscribe(() => host.markForCheck()));
   return subscription;
 }
 
@@ -111,10 +122,8 @@ function listenToTypes(
   handler: EffectHandler<BusEvent>,
   options: Options,
 ): ListenerSubscription {
+  checkSelection(selection, 'listen');
   const doesWork = isFunction(handler) && (options.concurrency !== undefined || options.background);
   if (!doesWork) return bus.on(selection, handler as () => unknown, options);
-  return bus.on(selection, host.marking(handler, name) as () => unknown, {
-    ...options,
-    signal: host.signalFor(options),
-  });
+  return bus.on(selection, host.wrapWork(handler, name, options) as () => unknown, options);
 }

@@ -1,4 +1,4 @@
-import { inject, type Provider } from '@angular/core';
+import { DestroyRef, inject, type Provider } from '@angular/core';
 import { type BusOptions, createEventBus, link, type LinkOptions } from '../index.js';
 import { checkOptions } from '../support/check.js';
 import { DEV } from '../support/dev.js';
@@ -6,6 +6,7 @@ import { warn } from '../support/log.js';
 import { warnOfMisspeltOptions } from '../support/unknown-options.js';
 import { type Bus, type EventBusOptions, injectEventBus } from './event-bus.js';
 import { EVENT_PROVIDER } from './event-provider-token.js';
+import { closeLast, forwardFarewells } from './farewell.js';
 
 /**
  * Gives an application, a route or a component a bus of its own, which closes with its injector.
@@ -28,7 +29,9 @@ export function provideEventBus(options: EventBusOptions = {}): Provider[] {
 
 function injectLinkedBus(settings: BusOptions, links: LinkOptions): Bus {
   const parent = inject(EVENT_PROVIDER, { skipSelf: true, optional: true });
-  const bus = injectEventBus(createEventBus(settings));
+  const bubbles = parent && links.bubble;
+  const bus = injectEventBus(createEventBus(settings), bubbles ? closeLast : undefined);
+  if (bubbles && settings.scheduler) forwardFarewells(inject(DestroyRef), bus, parent);
   if (parent) link(bus, parent, links);
   else warn('inherit and bubble have no effect here, as there is no bus above.', 'Use them on a route or a component.');
   return bus;

@@ -9,6 +9,13 @@ import {
   type Type,
 } from '@angular/core';
 import { isFunction, rejectArgument } from '../support/check.js';
+import { DEV } from '../support/dev.js';
+import { warnIfStartedTwice } from './started-twice.js';
+
+declare const ngDevMode: unknown;
+
+/** A class that Angular has compiled with `@Injectable`. */
+type Recipe = { readonly ɵprov: { factory(): unknown } };
 
 /**
  * Provides and starts services that listen, for an application or a route. One that is provided above, or
@@ -26,15 +33,24 @@ function provideListener(service: Type<unknown>): EnvironmentProviders {
   const own = new InjectionToken<unknown>(service.name);
   const shield = new InjectionToken<Shield>(service.name);
 
+  function create(): unknown {
+    const created = inject(own);
+    if (DEV && (typeof ngDevMode === 'undefined' || ngDevMode)) warnIfStartedTwice(service);
+    return created;
+  }
+
   function findOrCreate(): unknown {
     const above = inject(service, { skipSelf: true, optional: true });
-    if (!above) return inject(own);
+    if (!above) return create();
     inject(shield).service = above;
     return above;
   }
 
   return makeEnvironmentProviders([
-    { provide: own, useClass: service },
+    // Providing the class hides the recipe that its own `@Injectable` may give, such as a `useFactory`.
+    Object.hasOwn(service, 'ɵprov')
+      ? { provide: own, useFactory: () => (service as unknown as Recipe).ɵprov.factory() }
+      : { provide: own, useClass: service },
     { provide: shield, useFactory: () => new Shield() },
     { provide: service, useFactory: findOrCreate },
     provideEnvironmentInitializer(() => void inject(service)),

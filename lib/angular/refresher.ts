@@ -1,5 +1,6 @@
-import { DestroyRef, effect, inject, InjectionToken, Injector, NgZone, signal, untracked } from '@angular/core';
+import { DestroyRef, effect, inject, Injector, NgZone, signal, untracked } from '@angular/core';
 import type { Scope } from '../calling/context.js';
+import { sharedToken } from './shared-token.js';
 
 /** How many change detections in a row may be caused by what the one before them dispatched. */
 const MAX_ROUNDS = 8;
@@ -124,10 +125,7 @@ export class Refresher {
   }
 }
 
-const REFRESHER = new InjectionToken<Refresher>('rx-jeve refresher', {
-  providedIn: 'root',
-  factory: () => new Refresher(inject(Injector)),
-});
+const REFRESHER = sharedToken('rx-jeve refresher', () => new Refresher(inject(Injector)));
 
 /** The application's one refresher: the rounds of all its buses are counted together. */
 export const refresherOf = (injector: Injector): Refresher => injector.get(REFRESHER, null) ?? new Refresher();

@@ -5,13 +5,13 @@ import {
   type EventSelection,
   type ListenerSubscription,
   respond,
-  type Responder,
   type RespondOptions,
   type SelectedEvent,
 } from '../index.js';
+import type { HintedResponder } from '../responding/answers.js';
 import { Handle } from '../stores/handle.js';
 import { checkOptions, isFunction } from '../support/check.js';
-import { findSite, type InjectorOptions } from './site.js';
+import { checkSelection, findSite, type InjectorOptions, type ViewOptions } from './site.js';
 
 /**
  * `respond` on the injected bus, until the current component, directive or service is destroyed. An Observable that it
@@ -22,18 +22,19 @@ import { findSite, type InjectorOptions } from './site.js';
  */
 export function respondTo<Selection extends EventSelection>(
   selection: Selection,
-  handler: NoInfer<Responder<SelectedEvent<Selection>>>,
-  options?: NoInfer<RespondOptions<SelectedEvent<Selection>>> & InjectorOptions,
+  handler: NoInfer<HintedResponder<SelectedEvent<Selection>>>,
+  options?: NoInfer<RespondOptions<SelectedEvent<Selection>>> & InjectorOptions & ViewOptions,
 ): ListenerSubscription {
-  const { injector, ...given } = checkOptions(options);
-  const site = findSite(respondTo, { injector });
+  const { injector, markForCheck, ...given } = checkOptions(options);
+  const site = findSite(respondTo, { injector, markForCheck });
   if (!site) return new Handle();
 
   const { host, bus, name } = site;
+  checkSelection(selection, 'respondTo');
   const responder = isFunction(handler)
-    ? (host.marking(handler as EffectHandler<BusEvent>, name) as typeof handler)
+    ? (host.wrapWork(handler as EffectHandler<BusEvent>, name, { once: given.once, markForCheck }) as typeof handler)
     : handler;
-  const subscription = untracked(() => respond(bus, selection, responder, { ...given, signal: host.signalFor(given) }));
+  const subscription = untracked(() => respond(bus, selection, responder, given));
   host.lifetime.add(subscription);
   return subscription;
 }

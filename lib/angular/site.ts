@@ -1,4 +1,6 @@
 import { assertInInjectionContext, inject, Injector } from '@angular/core';
+import { nonEmptyTypesOf } from '../events/selection.js';
+import { checkFlag } from '../support/check.js';
 import { DEV } from '../support/dev.js';
 import { warnOfMisspeltOptions } from '../support/unknown-options.js';
 import { callerName } from './caller-name.js';
@@ -9,10 +11,16 @@ import { unlessDestroyed } from './inject-lazily.js';
 
 declare const ngDevMode: unknown;
 
-/** Lets `listen` or `respondTo` be called outside an injection context. */
+/** Lets `listen`, `respondTo` or `pipeFrom` be called outside an injection context. */
 export interface InjectorOptions {
   /** Supplies the bus, the view to mark and the moment of removal. */
   readonly injector?: Injector | undefined;
+}
+
+/** How `listen` and `respondTo` treat the host's view. */
+export interface ViewOptions {
+  /** Give `false` if the handler only sets signals. Angular then refreshes only the views that read them. */
+  readonly markForCheck?: boolean | undefined;
 }
 
 /** Where a listener is being added. */
@@ -26,12 +34,18 @@ export interface Site {
 /** The host and the bus of whoever has called `callee`, unless either has ended. */
 export function findSite(
   callee: (...args: never[]) => unknown,
-  options: InjectorOptions | undefined,
+  options: (InjectorOptions & ViewOptions) | undefined,
 ): Site | undefined {
-  if (DEV) warnOfMisspeltOptions(options, ['injector']);
+  if (DEV) warnOfMisspeltOptions(options, ['injector', 'markForCheck']);
+  checkFlag(options?.markForCheck, 'markForCheck');
   if (!options?.injector) assertInInjectionContext(callee);
   const injector = options?.injector ?? inject(Injector);
   const name = typeof ngDevMode === 'undefined' || ngDevMode ? callerName(callee) : undefined;
   const site = unlessDestroyed(() => ({ host: Host.of(injector), bus: injector.get(EVENT_PROVIDER), name }));
   return site && !site.host.isGone && site.bus.canDispatch() ? site : undefined;
+}
+
+/** Checks a selection, so that an error names the function that the user has called. */
+export function checkSelection(selection: unknown, called: string): void {
+  nonEmptyTypesOf(selection, `the type given to ${called}`, (name) => DEV && `Use listen(${name}, listener).`);
 }

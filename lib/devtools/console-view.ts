@@ -68,7 +68,7 @@ export class ConsoleView {
     const tree = this.#trees.get(span);
     if (!tree) return this.#count(record);
     const branch = tree.open.get(span)!;
-    branch.heading = headingOf(record, branch === tree.root);
+    branch.heading = headingOf(record, branch === tree.root, span.tracker.linked);
     branch.listeners = linesOf(record);
     tree.open.delete(span);
     this.#trees.delete(span);

@@ -21,13 +21,15 @@ const ms = (duration: number): string => `${duration.toFixed(duration < 10 ? 1 :
 export function headingOf(
   { event, cause, waited, duration, outcome, notifications }: TraceRecord,
   isRoot: boolean,
+  linked: number,
 ): string {
   const data = dataOf(event, 20);
   const wasDelivered = outcome === 'delivered' || outcome === 'handled';
   const remarks = [
     wasDelivered || notifications.length > 0 ? `${outcome} in ${ms(duration)}` : outcome,
     ...(waited >= 1 ? [`waited ${ms(waited)}`] : []),
-    ...(wasDelivered && notifications.length === 0 ? ['no listeners'] : []),
+    ...(wasDelivered && notifications.length === 0 ? [linked > 0 ? 'no listeners here' : 'no listeners'] : []),
+    ...(linked > 0 ? [`went on to ${linked === 1 ? 'a linked bus' : `${linked} linked buses`}`] : []),
     ...(isRoot && cause ? [`caused by ${nameOf(cause.listenerClass)}`] : []),
   ];
   const shown = data === undefined ? '' : ` ${printable(preview(JSON.stringify(data), 60))}`;

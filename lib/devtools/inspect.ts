@@ -45,8 +45,8 @@ export function inspect(provider: Dispatcher, options?: InspectOptions): Subscri
     consoleView?.next(note);
     if (note.kind !== 'over') return;
     const { span, record } = note;
-    sendToRedux?.(record);
-    namesakes.check(record);
+    sendToRedux?.(record, span.tracker.linked);
+    if (span.tracker.linked === 0) namesakes.check(record);
     if (timeline) drawOnTimeline(span, record);
     // For a store that does not tell of its registrations, and for those made before.
     leaks.check(record.event.listenerClass, record.notifications.length);

@@ -14,14 +14,14 @@ interface Extension {
 }
 
 /** Returns a function that lists a record in the Redux DevTools extension, or does nothing if there is none. */
-export function connectRedux(): (record: TraceRecord) => void {
+export function connectRedux(): (record: TraceRecord, linked: number) => void {
   const extension = (globalThis as { __REDUX_DEVTOOLS_EXTENSION__?: Extension }).__REDUX_DEVTOOLS_EXTENSION__;
   if (!extension) return noop;
   const connection = extension.connect({ name: 'rx-jeve' });
   const totals = { events: 0, failures: 0 };
   connection.init({ ...totals });
 
-  return ({ event, cause, waited, duration, outcome, notifications }) => {
+  return ({ event, cause, waited, duration, outcome, notifications }, linked) => {
     totals.events++;
     totals.failures += notifications.filter((each) => each.outcome === 'failed').length;
     const action = {
@@ -29,6 +29,7 @@ export function connectRedux(): (record: TraceRecord) => void {
       payload: dataOf(event, MAX_VALUES),
       outcome,
       cause: cause?.listenerClass.name,
+      ...(linked > 0 && { linkedBuses: linked }),
       waited: rounded(waited),
       duration: rounded(duration),
       listeners: notifications.map(({ name, outcome, duration, error }) => ({

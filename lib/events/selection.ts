@@ -1,6 +1,6 @@
-import { isFunction, rejectArgument } from '../support/check.js';
+import { isFunction, reject, rejectArgument } from '../support/check.js';
 import { type Advice, DEV } from '../support/dev.js';
-import { nameOf, printable } from '../support/text.js';
+import { codeFor, printable } from '../support/text.js';
 import type { BusEvent } from './bus-event.js';
 import type { EventType } from './event-type.js';
 import { isListenerClass, type ListenerClass } from './listener-class.js';
@@ -54,9 +54,16 @@ export function typesOf(
     const advice =
       DEV &&
       (isListenerClass(part)
-        ? adviceForClass(nameOf(part))
-        : `Declare one with eventType('${typeof part === 'string' ? printable(part) : 'name'}'), and pass that.`);
+        ? adviceForClass(codeFor(part))
+        : `Declare one with eventType('${typeof part === 'string' ? printable(part.replace(/['\\]/g, '\\$&')) : 'name'}'), and pass that.`);
     return rejectArgument(parameter, part, 'an event type, a group or a list of them', advice);
   });
   return [...new Set(types)];
+}
+
+/** The same for a selection to listen to. */
+export function nonEmptyTypesOf(...args: Parameters<typeof typesOf>): [ListenerClass, ...ListenerClass[]] {
+  const [first, ...others] = typesOf(...args);
+  if (!first) reject(`${args[1]} is an empty selection, so nothing would be heard.`, 'Name at least one event type.');
+  return [first, ...others];
 }

@@ -32,7 +32,7 @@ export function warnOfUnusedResult(result: unknown, handler: object, event: BusE
     `the handler ${listenerName(handler)} for ${nameOf(listenerClass)} returned an Observable, which nobody ` +
       'subscribes to.',
     DEV &&
-      'To run it, return it with no promise around it, and give on or listen the option concurrency: ' +
+      'To run it, return it with no promise around it, and give the handler the option concurrency: ' +
         "'merge', 'concat', 'switch' or 'exhaust'.",
   );
 }

@@ -65,6 +65,7 @@ export class Traversal {
       if (this.#reached.has(route.to)) continue;
       this.#reached.add(route.to);
       this.#hops.push({ route, from: delivery });
+      if (delivery.tracker) delivery.tracker.linked++;
     }
     if (delivery === this.#visiting) this.#visiting = undefined;
     if (this.visited.result) this.visited = new Completion();

@@ -1,11 +1,11 @@
 import type { Engine } from '../delivery/engine.js';
 import type { BusEvent } from '../events/bus-event.js';
 import type { ListenerClass } from '../events/listener-class.js';
-import { typesOf } from '../events/selection.js';
+import { nonEmptyTypesOf } from '../events/selection.js';
 import { Effect } from '../jobs/effect.js';
 import { readEffectSettings, rejectCombination, WORK_OPTIONS } from '../jobs/effect-settings.js';
 import type { ListenerSubscription } from '../stores/listener-store.js';
-import { checkFunction, checkOptions, reject } from '../support/check.js';
+import { checkFunction, checkOptions } from '../support/check.js';
 import { DEV } from '../support/dev.js';
 import { warnOfMisspeltOptions } from '../support/unknown-options.js';
 import type { EffectHandler, EffectOptions } from './listen-options.js';
@@ -14,13 +14,11 @@ import { checkStore, type Handler, register } from './register.js';
 
 /** Checks what `on` or `observe` is to listen to, and returns its types. */
 export function typesToHear(engine: Engine, selection: unknown, parameter: string): ListenerClass[] {
-  const types = typesOf(
+  const types = nonEmptyTypesOf(
     selection,
     parameter,
     (name) => DEV && `Use listeners().add(${name}, listener), or observe(${name}, 'method').`,
   );
-  if (!types[0])
-    reject(`${parameter} is an empty selection, so nothing would be heard.`, 'Name at least one event type.');
   checkStore(engine, types[0]);
   return types;
 }

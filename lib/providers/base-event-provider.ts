@@ -32,6 +32,9 @@ import { output } from './output.js';
 type LastOptions<Selection, Store extends ListenerStore> =
   EffectOptions<Store, SelectedEvent<Selection>> | (EventSelection extends Selection ? ListenOptions<Store> : never);
 
+/** Any selection, unless `L` is the interface of a listener class. */
+type GroupOrList<L> = NoInfer<L extends (event: never) => unknown ? EventSelection : never>;
+
 /** Adds nothing to a parameter's type, and leaves `Given` at its default only if the argument is left out. */
 type Noting<Given> = Given extends never ? Given : never;
 
@@ -179,6 +182,20 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
     this: { listeners(): Store },
     listenerClass: ListenerClass<L>,
     method: Name,
+    options?: NoInfer<ListenOptions<Store>>,
+  ): Observable<EventOf<L, Name> extends BusEvent ? EventOf<L, Name> : BusEvent<unknown, L>>;
+  // With more than three overloads the compiler explains a mistake by the last alone. This one repeats the third.
+  /** The events sent to one method of a listener class. */
+  observe<
+    L extends object = () => void,
+    Name extends MethodName<L> = MethodName<L>,
+    Store extends ListenerStore = ListenerStore,
+  >(
+    this: { listeners(): Store },
+    listenerClass: ListenerClass<L> | GroupOrList<L>,
+    method: L extends (event: never) => unknown
+      ? NoInfer<ListenOptions<Store>> | { 'For several types, write a list: observe([a, b])': never }
+      : Name,
     options?: NoInfer<ListenOptions<Store>>,
   ): Observable<EventOf<L, Name> extends BusEvent ? EventOf<L, Name> : BusEvent<unknown, L>>;
   observe(subject: unknown, second?: unknown, third?: unknown): Observable<unknown> {

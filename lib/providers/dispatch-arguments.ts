@@ -4,7 +4,7 @@ import { callHandler, PayloadEvent } from '../events/payload-event.js';
 import { isEventType } from '../events/selection.js';
 import { checkFunction, checkOptions, isFunction, isObject, parameterFor, rejectArgument } from '../support/check.js';
 import { DEV } from '../support/dev.js';
-import { nameOf } from '../support/text.js';
+import { codeFor } from '../support/text.js';
 import { warnOfUnknownOptions } from '../support/unknown-options.js';
 
 /** A checked dispatch. It has no target if the event is to choose that. */
@@ -25,7 +25,7 @@ export function readDispatch(
     const advice =
       DEV &&
       (isEventType(event)
-        ? `Call it to make an event: dispatch(${nameOf(event)}(payload)).`
+        ? `Call it to make an event: dispatch(${codeFor(event)}(payload)).`
         : 'Make one by calling an event type, or extend BusEvent.');
     rejectArgument('event', event, 'a BusEvent', advice);
   }

@@ -1,3 +1,4 @@
+import type { Observable } from 'rxjs';
 import type { BusEvent } from '../events/bus-event.js';
 import type { DefaultDispatchable } from '../events/dispatcher.js';
 import { listenerName } from '../events/listener-info.js';
@@ -22,8 +23,19 @@ export function checkAnswers(value: unknown, responder: object, question: BusEve
       DEV &&
         (isEventType(answer)
           ? 'Call it to make an event.'
-          : 'Map the value to an event, or use on for work with no answer.'),
+          : 'Map the value to an event, or to nothing with ignoreElements() or void.'),
     );
   }
   return answers as BusEvent[];
 }
+
+/** A `Responder`, whose mistakes the compiler explains in few words. No value has the last type, which is its advice. */
+export type HintedResponder<Event> = (
+  event: Event,
+  signal: AbortSignal,
+) =>
+  | Answers
+  | Promise<Answers>
+  | PromiseLike<Answers>
+  | Observable<Answers>
+  | { 'For no answer, write async () => void (await work())': never };

@@ -13,7 +13,7 @@ import type { ListenerSubscription } from '../stores/listener-store.js';
 import { checkFunction, checkOptions } from '../support/check.js';
 import { DEV } from '../support/dev.js';
 import { warnOfUnknownOptions } from '../support/unknown-options.js';
-import type { Answers } from './answers.js';
+import type { Answers, HintedResponder } from './answers.js';
 import { placeholderFor } from './enlist.js';
 import { ResponderJob } from './responder-job.js';
 
@@ -43,7 +43,7 @@ export interface RespondOptions<Event = BusEvent> extends WorkOptions<Event> {
 export function respond<Selection extends EventSelection>(
   provider: Dispatcher,
   selection: Selection,
-  handler: NoInfer<Responder<SelectedEvent<Selection>>>,
+  handler: NoInfer<HintedResponder<SelectedEvent<Selection>>>,
   options?: NoInfer<RespondOptions<SelectedEvent<Selection>>>,
 ): ListenerSubscription {
   const engine = engineOf(provider);

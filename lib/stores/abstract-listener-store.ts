@@ -6,7 +6,7 @@ import { DEV } from '../support/dev.js';
 import { endOnAbort } from '../support/end-on-abort.js';
 import { Warning } from '../support/log.js';
 import { runAll } from '../support/run-all.js';
-import { nameOf } from '../support/text.js';
+import { codeFor, nameOf } from '../support/text.js';
 import { Changes, shown } from './changes.js';
 import { Handle } from './handle.js';
 import type {
@@ -107,7 +107,7 @@ export abstract class AbstractListenerStore<Options = RegistrationOptions> imple
       this.#removedNobody.once(
         listener,
         `remove(${name}) removes nothing.`,
-        DEV && `Name a listener, or use clearAll(${name}).`,
+        DEV && `Name a listener, or use clearAll(${codeFor(listener)}).`,
       );
     }
     this.#drop(entries, 'with hooks');

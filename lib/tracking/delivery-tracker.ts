@@ -15,6 +15,8 @@ export class DeliveryTracker {
   /** Without one, no times are noted. */
   clock: (() => number) | undefined;
   begunAt: number | undefined;
+  /** How many linked providers the event goes on to from here. */
+  linked = 0;
   /** In the order of the snapshot. */
   #states: NotificationState[] = [];
   #latest: NotificationState | undefined;

@@ -9,10 +9,12 @@ import sinon from 'sinon';
 import { inFullBuild, ping, pong, summaryOf, UserAdded, Users, worded } from '../support/fixtures.js';
 import { takeWarned } from '../support/hooks.js';
 import { lastingWorkSuite } from './lasting-work.js';
+import { trapsSuite } from './traps.js';
 
 describe('in Angular', () => {
   useTestBed();
   lastingWorkSuite();
+  trapsSuite();
 
   describe('respondTo', () => {
     it('lets a view that listens later see the question before an answer that is there at once', async () => {

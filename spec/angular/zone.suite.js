@@ -9,6 +9,7 @@ import sinon from 'sinon';
 import { ping, range, sleep, throwing } from '../support/fixtures.js';
 import { lastingWorkSuite } from './lasting-work.js';
 import { settlingSuite } from './settling.js';
+import { trapsSuite } from './traps.js';
 
 const SCHEDULERS = { none: undefined, queueScheduler, asapScheduler, asyncScheduler, animationFrameScheduler };
 
@@ -17,6 +18,7 @@ describe('with zone.js', function () {
   useTestBed();
   settlingSuite(provideZoneChangeDetection());
   lastingWorkSuite(provideZoneChangeDetection());
+  trapsSuite(provideZoneChangeDetection());
 
   it('calls ErrorHandler outside the zone, as Angular does', async () => {
     const zones = [];

@@ -1,6 +1,6 @@
 import { format } from 'node:util';
 import { expect } from 'chai';
-import { DefaultListenerStore, EventProvider, eventType, SynchronousEventProvider } from 'rx-jeve';
+import { DefaultListenerStore, EventProvider, eventType, link, SynchronousEventProvider } from 'rx-jeve';
 import { inspect } from 'rx-jeve/devtools';
 import { from } from 'rxjs';
 import sinon from 'sinon';
@@ -32,6 +32,16 @@ describe('inspect', () => {
         delete globalThis.__REDUX_DEVTOOLS_EXTENSION__;
       }
     });
+
+  spec('says that an event went on to a linked bus, and not that it came back', () => {
+    const [root, child] = [create(), create()];
+    link(child, root, { inherit: true, bubble: true });
+    root.dispatch(ping());
+    expect(printed).to.deep.equal([
+      '▸ ping · delivered in 0.0 ms, no listeners here, went on to a linked bus',
+      '▸ ping · delivered in 0.0 ms, no listeners',
+    ]);
+  });
 
   function hostile() {
     const { proxy, revoke } = Proxy.revocable({}, {});

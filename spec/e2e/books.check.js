@@ -64,6 +64,14 @@ for (const [mode, args] of Object.entries(MODES)) {
         .and.include('Up to date.');
     });
 
+    it('is rendered and hydrated while a pipeFrom holds a batch, which it gives up a minute later', async () => {
+      await page.clock.install();
+      await open('/');
+      expect(await page.textContent('footer')).to.equal('0 actions');
+      await page.clock.fastForward(61_000);
+      await shows('footer', '1 actions');
+    });
+
     it('leaves no spinner on when the transfer cache answers at once', async () => {
       await open('/shelf');
       expect([await page.textContent('#status'), requests]).to.deep.equal(['Up to date.', []]);

@@ -17,8 +17,7 @@ describe('the playground', () => {
   for (const [mode, args] of Object.entries(MODES)) {
     describe(mode, () => {
       let folder, site, context, page, complaints;
-      const click = (name, within = page) => within.getByRole('button', { name, exact: true }).click();
-      const card = (name) => page.locator('app-listener-card', { hasText: name });
+      const click = (name) => page.getByRole('button', { name, exact: true }).click();
       const pick = async (name) => {
         await page.getByRole('link', { name, exact: true }).click();
         await page.locator('a[aria-current]', { hasText: name }).waitFor();
@@ -33,6 +32,12 @@ describe('the playground', () => {
       }
       const newestRow = (...chips) => shows('app-timeline li:first-child .chip', ...chips);
       const heard = (...counts) => shows('.heard', ...counts.map((count) => `heard ${count}`));
+
+      async function add(name, priority) {
+        await page.getByLabel('Name').fill(name);
+        await page.getByLabel('Priority').fill(priority);
+        await click('Add');
+      }
 
       async function search() {
         await page.getByLabel('Search for tea').pressSequentially('cha');
@@ -108,17 +113,15 @@ describe('the playground', () => {
 
       it('orders by priority, goes on after a failure, and stops at handled', async () => {
         await pick('Asap');
-        await page.getByLabel('Name').fill('Audit');
-        await page.getByLabel('Priority').fill('-5');
-        await click('Add');
+        await add('Audit', '-5');
         await shows('#registered', '4 in the store, lowest priority first');
         await click('Fire one');
         await newestRow('Audit', 'Fraud check', 'Mailer', 'Warehouse');
-        await click('throws', card('Mailer'));
+        await click('Mailer throws');
         await click('Fire one');
         await newestRow('Audit', 'Fraud check', 'Mailer failed', 'Warehouse');
         await shows('.error', 'Error: Mailer is out of order');
-        await click('handles', card('Fraud check'));
+        await click('Fraud check handles');
         await click('Fire one');
         await newestRow('Audit', 'Fraud check handled it', 'Mailer skipped', 'Warehouse skipped');
         if (!process.env.SCREENSHOT || mode !== 'zoneless') return;
@@ -165,13 +168,97 @@ describe('the playground', () => {
         await openTab();
         await heard(0, 0);
         await pick('Asap');
-        await click('throws', card('Warehouse'));
+        await click('Warehouse throws');
         await click('Fire one');
         await newestRow('Fraud check', 'Warehouse failed');
         page = first;
         await page.bringToFront();
         await newestRow('Fraud check', 'Warehouse failed');
         await heard(1, 1);
+      });
+
+      it('runs in a second tab the listener that has taken the place of another', async () => {
+        await click('Remove Warehouse');
+        await add('Audit', '-5');
+        await openTab();
+        await shows('app-listener-card strong', 'Audit', 'Fraud check', 'Mailer');
+        await click('Fire one');
+        await newestRow('Audit', 'Fraud check', 'Mailer');
+      });
+
+      it('goes on counting in a tab that was reloaded', async () => {
+        const first = page;
+        await click('Remove Mailer');
+        await openTab();
+        for (const count of [1, 2, 3]) await click('Fire one').then(() => shows('li:first-child .id', `#${count}`));
+        await page.reload();
+        await heard(0, 0);
+        await click('Fire one');
+        await shows('li:first-child .id', '#4');
+        page = first;
+        await shows('li:first-child .id', '#4');
+      });
+
+      it('shows no result under a search box that was emptied', async () => {
+        await page.getByLabel('Search for tea').pressSequentially('cha');
+        for (let left = 3; left > 0; left--) await page.keyboard.press('Backspace');
+        await sleep(1000);
+        await shows('.lookups .chip');
+      });
+
+      it('catches up on the frame route when a hidden tab is shown', async () => {
+        await pick('Animation frame');
+        const hidden = page;
+        // A headless tab is never hidden, so it is given what a hidden one gets: no frames.
+        await hidden.evaluate(() => {
+          const [real, held] = [window.requestAnimationFrame, []];
+          window.requestAnimationFrame = (callback) => -held.push(callback);
+          window.show = () => held.splice(0).forEach((callback) => (window.requestAnimationFrame = real)(callback));
+        });
+        await openTab();
+        await click('Burst of 1,000');
+        await heard(1000, 1000, 1000);
+        page = hidden;
+        await heard(0, 0, 0);
+        await page.evaluate(() => window.show());
+        await heard(1000, 1000, 1000);
+      });
+
+      it("says so if the worker's script does not load", async () => {
+        await context.route('**/worker*.js', (route) => route.abort());
+        await page.getByLabel('In a worker').check();
+        await page.locator('#primes', { hasText: 'did not load' }).waitFor();
+        await click('Count primes');
+        await page.locator('#primes', { hasText: 'The count has failed' }).waitFor();
+        complaints = complaints.filter((text) => !text.includes('ERR_FAILED'));
+      });
+
+      it('shows that a count runs, and lets the visitor leave it in silence', async () => {
+        await page.getByLabel('In a worker').check();
+        await click('Count primes');
+        await shows('#primes', 'Counting…');
+        await sleep(100);
+        await pick('Queue');
+        await sleep(1500);
+      });
+
+      it('fits long texts into 390 px, and takes back the note of a sign-out', async () => {
+        await page.setViewportSize({ width: 390, height: 800 });
+        await click('Sign out');
+        await shows('#status', 'The application has signed out.');
+        await add('N'.repeat(120), '9'.repeat(40));
+        await click(`${'N'.repeat(120)} throws`);
+        await click('Fire one');
+        await page.getByLabel('Search for tea').fill('s'.repeat(200));
+        await shows('#status', 'The bus is ready.');
+        if (process.env.NARROW_SCREENSHOT)
+          await page.screenshot({ path: process.env.NARROW_SCREENSHOT, fullPage: true });
+        const tooWide = await page.evaluate(() =>
+          [...document.querySelectorAll('html, section, app-listener-card, ol')]
+            .filter((each) => each.scrollWidth > each.clientWidth)
+            .map((each) => each.tagName),
+        );
+        expect(tooWide).to.deep.equal([]);
       });
 
       it('leaves inspect out of the build', () => expect(hasInspect(folder)).to.equal(false));

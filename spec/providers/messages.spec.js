@@ -24,6 +24,10 @@ describe('an error for bad input says what was wrong, with what, and what to do'
   // prettier-ignore
   const CASES = [
     [() => events.dispatch(saved), 'event must be a BusEvent, but is the event type saved. Call it to make an event: dispatch(saved(payload)).'],
+    [() => events.dispatch(eventType('cart/added')), 'event must be a BusEvent, but is the event type cart/added. Call it to make an event: dispatch(cart.added(payload)).'],
+    [() => events.dispatch(eventType('[Cart] Add')), 'event must be a BusEvent, but is the event type [Cart] Add. Call it to make an event: dispatch(type(payload)).'],
+    [() => events.dispatch(eventType('delete')), 'event must be a BusEvent, but is the event type delete. Call it to make an event: dispatch(type(payload)).'],
+    [() => events.on("it's", handler), `the type given to on must be an event type, a group or a list of them, but is the string "it's". Declare one with eventType('it\\'s'), and pass that.`],
     [() => events.dispatch('saved'), 'event must be a BusEvent, but is the string "saved". Make one by calling an event type, or extend BusEvent.'],
     [() => events.dispatch(new UserEvent()), "target for Users must be a method name or a function, but is undefined. Call dispatch(event, 'method'), or give the event a defaultDispatch."],
     [() => events.dispatch(saved(), 1), 'options for saved must be an object or left out, but is 1.'],

@@ -38,6 +38,11 @@ const WITHOUT_CONCURRENCY = [
 const MISTAKES = [
   ...['events.on', 'listen', 'respondTo'].flatMap((name) => EVERYWHERE.map(([call, words]) => [name + call, words])),
   ...['events.on', 'listen'].flatMap((name) => WITHOUT_CONCURRENCY.map(([call, words]) => [name + call, words])),
+  ['respondTo(search.typed, () => «Promise.resolve(true)»)', 'void (await'],
+  ['events.observe(search.typed, «search.found»)', 'observe([a, b])'],
+  ['events.observe(search, «search.found»)', 'observe([a, b])'],
+  ["events.observe(Users, «'removed'»)", '"added"'],
+  ['events.observe(search.typed, { «onse»: true })', "'onse' does not exist"],
   ['events.«on»(search.typed)', 'Expected 2-3 arguments'],
   ['listen(«search.typed»)', 'listen needs a handler'],
   ['listen(Users, «{}»)', "Property 'added' is missing"],
@@ -66,6 +71,7 @@ describe('the compiler', () => {
       const own = errors.filter(({ line }) => line === index + 1);
       expect(own.map(({ text }) => text)).to.deep.equal([/«(.*)»/.exec(code)[1]], own[0]?.message);
       expect(own[0].message).to.include(words).and.not.include("reduced to 'never'");
+      if (/void|\[a, b\]/.test(words)) expect(own[0].message).to.have.length.below(500, own[0].message);
     }),
   );
 });

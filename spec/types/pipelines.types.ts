@@ -25,3 +25,10 @@ export const count$: Observable<number> = request(events, draft.typed('tea'), dr
 export const text$: Observable<string> = request(events, draft.typed('tea'), draft.counted);
 export const answersOf = (error: unknown) => error instanceof RequestError && error.settlement.answers;
 export const drained: Promise<void> = drain(events, { signal: AbortSignal.timeout(5) });
+
+import { listen, pipeFrom, respondTo } from 'rx-jeve/angular';
+
+pipeFrom(draft.typed, pipe(debounceTime(300), map(({ payload }) => draft.paused(payload.trim()))), { background: true });
+listen(draft.typed, () => {}, { markForCheck: false });
+listen(draft.typed, () => {}, { markForCheck: false, concurrency: 'concat', keepLatest: true });
+respondTo(draft.typed, async () => void (await Promise.resolve(true)), { markForCheck: false, maxConcurrency: 2 });

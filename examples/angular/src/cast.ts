@@ -7,7 +7,8 @@ export const BEHAVIOURS = ['listens', 'handles', 'throws'] as const;
 
 /** A listener as the visitor has set it up. It is plain data, so that it can travel to other tabs. */
 export interface Member {
-  readonly id: number;
+  /** Never used again, in any tab, so that a card always belongs to one listener. */
+  readonly id: string;
   readonly name: string;
   readonly priority: number;
   readonly behaviour: (typeof BEHAVIOURS)[number];
@@ -17,16 +18,19 @@ export interface Member {
 @Injectable({ providedIn: 'root' })
 export class Cast {
   readonly members = signal<readonly Member[]>([
-    { id: 1, name: 'Fraud check', priority: -1, behaviour: 'listens' },
-    { id: 2, name: 'Mailer', priority: 0, behaviour: 'listens' },
-    { id: 3, name: 'Warehouse', priority: 1, behaviour: 'listens' },
+    { id: 'fraud', name: 'Fraud check', priority: -1, behaviour: 'listens' },
+    { id: 'mailer', name: 'Mailer', priority: 0, behaviour: 'listens' },
+    { id: 'warehouse', name: 'Warehouse', priority: 1, behaviour: 'listens' },
   ]);
   readonly #events = inject(EVENT_PROVIDER);
   #lastFired = 0;
 
   constructor() {
     listen(fired, ({ payload }) => (this.#lastFired = payload));
-    listen(cast.changed, ({ payload }) => this.members.set(payload));
+    listen(cast.changed, ({ payload }) => {
+      this.members.set(payload.members);
+      this.#lastFired = Math.max(this.#lastFired, payload.lastFired);
+    });
     // A channel replays nothing, so a new tab asks, and the others answer.
     listen(cast.asked, (event) => originOf(event) && this.#share(this.members()));
   }
@@ -36,8 +40,13 @@ export class Cast {
   }
 
   add(name: string, priority: number): void {
-    const id = Math.max(0, ...this.members().map((member) => member.id)) + 1;
-    const added: Member = { id, name: name.trim() || `Listener ${id}`, priority: priority || 0, behaviour: 'listens' };
+    const id = crypto.getRandomValues(new Uint32Array(2)).join('-');
+    const added: Member = {
+      id,
+      name: name.trim() || `Listener ${this.members().length + 1}`,
+      priority: priority || 0,
+      behaviour: 'listens',
+    };
     this.#share([...this.members(), added].sort((a, b) => a.priority - b.priority));
   }
 
@@ -50,6 +59,6 @@ export class Cast {
   }
 
   #share(members: readonly Member[]): void {
-    this.#events.dispatch(cast.changed(members));
+    this.#events.dispatch(cast.changed({ members, lastFired: this.#lastFired }));
   }
 }

@@ -1,4 +1,4 @@
-import type { EventProvider } from 'rx-jeve';
+import { type EventProvider, respond } from 'rx-jeve';
 import type { Subscription } from 'rxjs';
 import { primes } from './events';
 
@@ -7,11 +7,11 @@ function isPrime(number: number): boolean {
   return true;
 }
 
-/** Registers a listener that is slow on purpose. The page and the worker use this same code. */
+/** Registers a responder that is slow on purpose. The page and the worker use this same code. */
 export function countPrimes(events: EventProvider, where: string): Subscription {
-  return events.on(primes.requested, ({ payload: limit }) => {
+  return respond(events, primes.requested, ({ payload: limit }) => {
     let count = 0;
     for (let number = 2; number < limit; number++) if (isPrime(number)) count++;
-    events.dispatch(primes.counted({ count, where }));
+    return primes.counted({ count, where });
   });
 }

@@ -2,7 +2,7 @@ import { eventGroup, eventType, payload } from 'rx-jeve';
 import type { Member } from './cast';
 
 /** What the visitor fires. Its payload is a running number. */
-export const fired = eventType<number>('fired');
+export const fired = eventType('fired', payload<number>());
 
 /** Sent by the header on the application's bus, and inherited by each route's. */
 export const signedOut = eventType('signedOut');
@@ -12,7 +12,10 @@ export const opened = eventType('opened');
 
 export const search = eventGroup('search', { typed: payload<string>(), found: payload<string[]>() });
 
-export const cast = eventGroup('cast', { asked: payload(), changed: payload<readonly Member[]>() });
+export const cast = eventGroup('cast', {
+  asked: payload(),
+  changed: payload<{ members: readonly Member[]; lastFired: number }>(),
+});
 
 export const primes = eventGroup('primes', {
   requested: payload<number>(),

@@ -1,7 +1,8 @@
 import { ChangeDetectionStrategy, Component, DestroyRef, inject, signal } from '@angular/core';
-import { EVENT_PROVIDER, listen } from 'rx-jeve/angular';
+import { request } from 'rx-jeve';
+import { EVENT_PROVIDER } from 'rx-jeve/angular';
 import { bridge, overPort } from 'rx-jeve/bridge';
-import { animationFrames, firstValueFrom, type Subscription } from 'rxjs';
+import { animationFrames, concat, defer, delayWhen, finalize, ignoreElements, type Subscription, take } from 'rxjs';
 import { countPrimes } from './count-primes';
 import { primes } from './events';
 
@@ -16,7 +17,7 @@ import { primes } from './events';
       <label><input #box type="checkbox" [disabled]="isCounting()" (change)="move(box.checked)" /> In a worker</label>
       <span class="dial" [style.rotate.deg]="angle()"></span>
     </div>
-    <p class="note" id="primes">{{ result }}</p>
+    <p class="note" id="primes" role="status">{{ result() }}</p>
     <p class="note" id="pause">Longest pause of the page: {{ pause() }} ms</p>
   `,
 })
@@ -24,26 +25,36 @@ export class HeavyWork {
   protected readonly isCounting = signal(false);
   protected readonly angle = signal(0);
   protected readonly pause = signal(0);
-  protected result = 'Nothing counted yet.';
+  protected readonly result = signal('Nothing counted yet.');
+  readonly #destroyRef = inject(DestroyRef);
+  #counting: Subscription | undefined;
   readonly #events = inject(EVENT_PROVIDER);
   #listener = countPrimes(this.#events, 'on the page');
 
   constructor() {
-    listen(primes.counted, ({ payload }) => (this.result = `${payload.count} primes, counted ${payload.where}.`));
-    inject(DestroyRef).onDestroy(() => this.#listener.unsubscribe());
+    this.#destroyRef.onDestroy(() => {
+      this.#counting?.unsubscribe();
+      this.#listener.unsubscribe();
+    });
   }
 
-  protected async count(): Promise<void> {
+  protected count(): void {
     this.isCounting.set(true);
-    const turning = this.#turnHand();
-    try {
-      await this.#events.dispatchAsync(primes.requested(5_000_000));
-      await firstValueFrom(animationFrames());
-    } catch {
-      // The visitor has left the route, which closed its bus.
-    }
-    turning.unsubscribe();
-    this.isCounting.set(false);
+    this.result.set('Counting…');
+    const counted$ = defer(() => {
+      const turning = this.#turnHand();
+      return request(this.#events, primes.requested(5_000_000), primes.counted).pipe(
+        delayWhen(() => animationFrames()),
+        finalize(() => turning.unsubscribe()),
+      );
+    });
+    // Two frames first, so that the page shows the count as running before that may block it.
+    this.#counting = concat(animationFrames().pipe(take(2), ignoreElements()), counted$)
+      .pipe(finalize(() => this.isCounting.set(false)))
+      .subscribe({
+        next: ({ count, where }) => this.result.set(`${count} primes, counted ${where}.`),
+        error: () => this.result.set('The count has failed. Switch the worker off, or off and on again.'),
+      });
   }
 
   protected move(toWorker: boolean): void {
@@ -54,6 +65,7 @@ export class HeavyWork {
   #startWorker(): Subscription {
     const worker = new Worker(new URL('./primes.worker', import.meta.url), { type: 'module' });
     const toWorker = bridge(this.#events, overPort(worker), { send: primes.requested, receive: primes.counted });
+    toWorker.errors$.subscribe(({ message }) => this.result.set(`The worker has failed (${message})`));
     toWorker.add(() => worker.terminate());
     return toWorker;
   }

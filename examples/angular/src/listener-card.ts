@@ -17,6 +17,7 @@ import { fired, signedOut } from './events';
       @for (behaviour of behaviours; track behaviour) {
         <button
           [class]="behaviour"
+          [attr.aria-label]="member().name + ' ' + behaviour"
           [attr.aria-pressed]="member().behaviour === behaviour"
           (click)="directed.emit(behaviour)"
         >

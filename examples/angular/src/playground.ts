@@ -2,6 +2,7 @@ import { ChangeDetectionStrategy, Component, inject, input, NgZone } from '@angu
 import { toSignal } from '@angular/core/rxjs-interop';
 import { EVENT_PROVIDER, listen } from 'rx-jeve/angular';
 import { inspect } from 'rx-jeve/devtools';
+import { tap, timer } from 'rxjs';
 import { Cast } from './cast';
 import { fired, opened, signedOut } from './events';
 import { HeavyWork } from './heavy-work';
@@ -30,6 +31,10 @@ export class Playground {
     if (ngDevMode) inspect(this.#events);
 
     listen(signedOut, () => (this.status = 'The application has signed out.'));
+    listen(signedOut, () => timer(3000).pipe(tap(() => (this.status = 'The bus is ready.'))), {
+      concurrency: 'switch',
+      background: true,
+    });
 
     // Server rendering waits for this listener's promise, so the page arrives with its result.
     listen(opened, async () => {

@@ -1,6 +1,6 @@
 import { ChangeDetectionStrategy, Component, inject, signal } from '@angular/core';
 import { EVENT_PROVIDER, listen, respondTo } from 'rx-jeve/angular';
-import { map, timer } from 'rxjs';
+import { EMPTY, map, timer } from 'rxjs';
 import { search, signedOut } from './events';
 
 const TEAS = ['Assam', 'Ceylon', 'Chai', 'Chamomile', 'Darjeeling', 'Earl Grey', 'Matcha', 'Oolong', 'Sencha'];
@@ -28,17 +28,21 @@ export class Search {
   readonly #events = inject(EVENT_PROVIDER);
 
   constructor() {
-    respondTo(search.typed, ({ payload }) => find(payload).pipe(map(search.found)), { concurrency: 'switch' });
+    respondTo(
+      search.typed,
+      ({ payload }) => (payload ? find(payload).pipe(map((teas) => search.found(teas))) : EMPTY),
+      { concurrency: 'switch' },
+    );
     listen(search.typed, ({ payload }) => {
       this.#running()?.end('cancelled', 'cancelled');
-      this.lookups.update((lookups) => [...lookups.slice(-3), new Lookup(payload)]);
+      this.lookups.update((lookups) => (payload ? [...lookups.slice(-3), new Lookup(payload)] : []));
     });
     listen(search.found, ({ payload }) => this.#running()?.end('ok', payload.join(', ') || 'none'));
     listen(signedOut, () => this.lookups.set([]));
   }
 
   protected search(text: string): void {
-    if (text) this.#events.dispatch(search.typed(text));
+    this.#events.dispatch(search.typed(text));
   }
 
   #running(): Lookup | undefined {

@@ -6,10 +6,11 @@ import { provideListeners } from 'rx-jeve/angular';
 import { routes } from './app.routes';
 import { Session } from './session';
 import { Shelf } from './shelf';
+import { Usage } from './usage';
 
 export const appConfig: ApplicationConfig = {
   providers: [
-    provideListeners(Shelf, Session),
+    provideListeners(Shelf, Session, Usage),
     provideRouter(routes),
     provideHttpClient(withFetch()),
     provideClientHydration(withEventReplay()),

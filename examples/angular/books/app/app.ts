@@ -2,6 +2,7 @@ import { Component, inject, signal } from '@angular/core';
 import { RouterLink, RouterOutlet } from '@angular/router';
 import { EVENT_PROVIDER, listen } from 'rx-jeve/angular';
 import { session, shelf } from './events';
+import { Usage } from './usage';
 
 @Component({
   selector: 'app-root',
@@ -11,10 +12,12 @@ import { session, shelf } from './events';
     <nav><a routerLink="/">Search</a> <a routerLink="/shelf">Shelf</a> <a routerLink="/notes">Notes</a></nav>
     <p id="status">{{ status() }}</p>
     <router-outlet />
+    <footer>{{ actions() }} actions</footer>
   `,
 })
 export class App {
   protected readonly status = signal('');
+  protected readonly actions = inject(Usage).actions;
   readonly #events = inject(EVENT_PROVIDER);
 
   constructor() {

@@ -18,4 +18,4 @@ export const shelf = eventGroup('shelf', {
   cleared: payload(),
 });
 
-export const session = eventGroup('session', { active: payload(), expired: payload() });
+export const session = eventGroup('session', { active: payload(), expired: payload(), counted: payload<number>() });
