@@ -5,13 +5,13 @@ import { detailsOf } from './error-details.js';
 import type { Answer, Problem } from './transport.js';
 
 /** The problem for whoever sent an event that has failed here. */
-export function remoteProblem(error: unknown): Problem {
+export function remoteProblem(error: unknown, what = 'it failed on the far side'): Problem {
   const cause = detailsOf(error);
-  return { code: 'remote', reason: `it failed on the far side. ${cause.name}: ${cause.message}`, cause };
+  return { code: 'remote', reason: `${what}. ${cause.name}: ${cause.message}`, cause };
 }
 
 /**
- * The worst that has happened in a dispatch, as the answer for its sender.
+ * The worst that has happened in a dispatch, as the acknowledgement for its sender.
  *
  * @param result - That of the delivery, which holds a refusal.
  * @param own - The bridge's listener, which does not count.
@@ -29,3 +29,10 @@ export function answerFor({ handled }: BusEvent, tracker: DispatchTracker, resul
   if (undone) return { handled, problem: undefined, undone };
   return isHeard ? { handled, problem: undefined } : { handled, problem: undefined, unheard: true };
 }
+
+/** The problem with an event that cannot travel. */
+export const unsendable = (cause: unknown): Problem => ({
+  code: 'unsendable',
+  reason: `the event cannot be sent. ${detailsOf(cause).message}`,
+  cause,
+});

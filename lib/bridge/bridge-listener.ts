@@ -7,10 +7,10 @@ import { withAdvice } from '../support/dev.js';
 import { BridgeError } from './bridge-error.js';
 import { divert } from './divert.js';
 import { isHeardOverLinks } from './linked-listeners.js';
-import { arrivalOf } from './origin.js';
+import { type Arrival, arrivalOf, questionArrivalOf } from './origin.js';
 import { envelopeFor } from './outgoing-envelope.js';
 import type { Parts } from './parts.js';
-import type { Problem } from './transport.js';
+import type { Envelope, Problem } from './transport.js';
 
 /** The far side as a listener of the provider. */
 export class BridgeListener {
@@ -87,13 +87,37 @@ export class BridgeListener {
   }
 
   #send(event: PayloadEvent, delivery: Delivery | undefined): Completion | undefined {
-    const { bridgeId, outbox } = this.#parts;
+    const { bridgeId } = this.#parts;
     if (event.listenerClass.replay) this.#heard.add(event);
     if (arrivalOf(event)?.bridgeId === bridgeId) return undefined;
+    const question = questionArrivalOf(delivery);
+    if (question) return this.#sendAnswer(event, delivery!, question);
+    return this.#accept(event, delivery);
+  }
+
+  /** The question fails with an answer that cannot go back to its sender, or into a stream. */
+  #sendAnswer(event: PayloadEvent, delivery: Delivery, question: Arrival): Completion | undefined {
+    const { bridgeId, outbox } = this.#parts;
+    const { envelope, sender, incoming } = question;
+    const goesBack = question.bridgeId === bridgeId;
+    const mustBeStored = outbox.stores && envelope.attempt !== undefined;
+    if (goesBack && sender.hasLeft) return undefined;
+    try {
+      const outgoing = this.#accept(event, delivery, goesBack ? envelope : undefined);
+      // A port's acknowledgement is not awaited: it waits for listeners, which may be waiting for the question.
+      if (outgoing && mustBeStored) incoming?.awaitStorage(outgoing);
+      return outgoing;
+    } catch (error) {
+      if (goesBack || mustBeStored) incoming?.loseAnswer(error);
+      throw error;
+    }
+  }
+
+  #accept(event: PayloadEvent, delivery: Delivery | undefined, question?: Envelope): Completion | undefined {
     if (this.#ending) return this.#refuse(event);
     this.#sending = delivery;
     try {
-      return outbox.accept(event, delivery, () => envelopeFor(event, delivery, this.#parts));
+      return this.#parts.outbox.accept(event, delivery, () => envelopeFor(event, delivery, this.#parts), question);
     } finally {
       this.#sending = undefined;
     }

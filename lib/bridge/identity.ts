@@ -67,9 +67,12 @@ export class Identity {
   /**
    * Whether the event has been here, or has come by another route. By the same route, it is a redelivery. So is any
    * from a transport that counts attempts: that would take silence for success, and the first time may have failed.
+   *
+   * @param isOneRoute - Whether the bridge has one far side, and no later one would send the event again.
    */
-  hasSeen({ type, id, via, attempt, hasGlobalId }: Envelope, bridgeId: string): boolean {
+  hasSeen({ type, id, via, attempt, hasGlobalId }: Envelope, bridgeId: string, isOneRoute: boolean): boolean {
     if (via.includes(this.id)) return true;
+    if (isOneRoute && this.#receivers === 1) return false;
     // An id of our own making names its sender already, which saves building a string.
     const key = via[0]!.length === ID_LENGTH && id.startsWith(via[0]!) && !hasGlobalId ? id : `${via[0]} ${type} ${id}`;
     const route = `${bridgeId} ${via.at(-1)}`;
@@ -83,7 +86,11 @@ export class Identity {
     return false;
   }
 
+  createId(): string {
+    return `${this.id}-${++this.#sent}`;
+  }
+
   #createStamp(): Stamp {
-    return { id: `${this.id}-${++this.#sent}`, time: Date.now() };
+    return { id: this.createId(), time: Date.now() };
   }
 }

@@ -1,17 +1,15 @@
 import { noop } from 'rxjs';
 import { EMPTY_CONTEXT, inContext } from '../calling/context.js';
-import { InTurnCaller, SettledCaller } from '../delivery/caller.js';
-import type { BusEvent, EventType } from '../index.js';
+import type { BusEvent } from '../index.js';
 import { Completion } from '../support/completion.js';
 import { withAdvice } from '../support/dev.js';
 import { Queue } from '../support/queue.js';
-import { DispatchTracker } from '../tracking/dispatch-tracker.js';
 import { answerFor, remoteProblem } from './answer.js';
 import { BridgeError } from './bridge-error.js';
 import { isEnvelope } from './envelope.js';
 import { detailsOf } from './error-details.js';
-import { markArrival } from './origin.js';
-import type { Outgoing } from './outgoing.js';
+import { Incoming } from './incoming.js';
+import { markArrival, type Sender } from './origin.js';
 import type { Parts } from './parts.js';
 import { restoreMetadata } from './restore-metadata.js';
 import type { Answer, Envelope, Problem } from './transport.js';
@@ -20,42 +18,37 @@ import { validate, type Verdict } from './validation.js';
 const CLOSED: Answer = { problem: { code: 'disconnected', reason: 'the far side is closing, and did not finish it.' } };
 const CANCELLED: Answer = { undone: 'cancelled' };
 
-/** An event that has come in, and is not answered yet. */
-interface Incoming {
-  readonly type: EventType<unknown>;
-  readonly envelope: Envelope;
-  /** Follows its dispatch. It can be cancelled before that. */
-  readonly tracker: DispatchTracker;
-  /** Its completion ends when it has been delivered, or will not be. */
-  readonly caller: SettledCaller | InTurnCaller;
-  /** Present if it is a responder's answer to an event from here. */
-  readonly question: Outgoing | undefined;
-  /** What it has to wait for, so as not to overtake that question. */
-  readonly gate: Completion | undefined;
-  readonly reply: (answer: Answer) => void;
-  verdict: Verdict | undefined;
-}
-
 const callHandler = (handler: object, event: BusEvent): unknown => (handler as (event: BusEvent) => unknown)(event);
 
 /** Checks what comes in, and dispatches it in the order of its arrival. */
 export class Inbox {
-  /** Whether the transport has one far side, which it answers. */
-  hasPeer = false;
   readonly #parts: Parts;
   readonly #ownListener: object;
   /** Those that wait for their schema, or for one before them. */
   readonly #queue = new Queue<Incoming>();
   readonly #cancellable = new Map<unknown, Incoming>();
   readonly #unheard = new Set<string>();
-  /** How many have not been answered. */
+  /** Whether the transport has one far side, to which it sends acknowledgements. */
+  #hasPeer = false;
+  /** How many have not been acknowledged. */
   #open = 0;
   #takes: 'all' | 'answers' | 'nothing' = 'all';
   #emptied: Completion | undefined;
+  #sender: Sender = { hasLeft: false };
 
   constructor(parts: Parts, ownListener: object) {
     this.#parts = parts;
     this.#ownListener = ownListener;
+  }
+
+  open(hasPeer: boolean): void {
+    this.#hasPeer = hasPeer;
+    // Not before now, since the last events of a page follow its goodbye.
+    if (this.#sender.hasLeft) this.#sender = { hasLeft: false };
+  }
+
+  forgetPeer(): void {
+    this.#sender.hasLeft = true;
   }
 
   /** An event belongs to no request here, least of all to the one that made the bridge. */
@@ -68,6 +61,10 @@ export class Inbox {
 
   cancel(envelope: unknown): void {
     this.#cancellable.get(envelope)?.tracker.cancel();
+  }
+
+  abandon(envelope: unknown): void {
+    this.#cancellable.get(envelope)?.abandon();
   }
 
   get isEmpty(): boolean {
@@ -91,8 +88,8 @@ export class Inbox {
     for (const incoming of this.#queue.takeAll()) this.#finish(incoming, CLOSED);
   }
 
-  /** Returns the answer for an event that is not to be dispatched. */
-  #admit(envelope: unknown, reply: Incoming['reply']): Answer | undefined {
+  /** Returns the acknowledgement of an event that is not to be dispatched. */
+  #admit(envelope: unknown, acknowledge: Incoming['acknowledge']): Answer | undefined {
     const { settings, identity, bridgeId, outbox } = this.#parts;
     if (
       this.#takes === 'nothing' ||
@@ -109,19 +106,25 @@ export class Inbox {
     }
     const type = settings.receives.get(envelope.type);
     if (!type) return this.#refuse('invalid', 'it is not among the types in receive.', envelope.type);
+    const question = outbox.questionOf(envelope);
     if (this.#queue.size >= settings.maxPending) {
-      return this.#refuse('overflow', `maxPending (${settings.maxPending}) events wait for a slow schema.`, type.name);
+      const refusal = this.#refuse(
+        'overflow',
+        `maxPending (${settings.maxPending}) events wait for a slow schema.`,
+        type.name,
+      );
+      question?.loseAnswer(type.name, refusal.problem!);
+      return refusal;
     }
     const isEcho = envelope.mayBeOwn && envelope.via.at(-1) === identity.id && settings.sends.get(type.name) === type;
-    if (!isEcho && identity.hasSeen(envelope, bridgeId)) return {};
+    if (!isEcho && identity.hasSeen(envelope, bridgeId, this.#hasPeer && !type.replay)) return {};
 
-    const tracker = new DispatchTracker();
-    const inTurn = envelope.inTurn ?? (envelope.attempt !== undefined || this.hasPeer);
-    const caller = new (inTurn ? InTurnCaller : SettledCaller)(undefined, { end: tracker }, tracker);
-    const question = outbox.questionOf(envelope);
-    const gate = question?.expectAnswer(caller.completion, this.#ownListener);
-    const incoming: Incoming = { type, envelope, tracker, caller, question, gate, reply, verdict: undefined };
-    if (envelope.isCancellable || envelope.attempt) this.#cancellable.set(envelope, incoming);
+    const inTurn = envelope.inTurn ?? (envelope.attempt !== undefined || this.#hasPeer);
+    const arrival = { envelope, bridgeId, sender: this.#sender, incoming: undefined };
+    const incoming = new Incoming(type, arrival, inTurn, acknowledge);
+    incoming.question = question;
+    incoming.gate = question?.expectAnswer(envelope, incoming.caller.completion, this.#ownListener);
+    if (envelope.isCancellable || envelope.attempt || inTurn) this.#cancellable.set(envelope, incoming);
     this.#open++;
     this.#queue.push(incoming);
     const verdict = validate(type, envelope.payload);
@@ -158,11 +161,11 @@ export class Inbox {
   }
 
   #start(incoming: Incoming, event: BusEvent): void {
-    const { settings, bridgeId } = this.#parts;
-    const { envelope, tracker, question, type } = incoming;
+    const { settings } = this.#parts;
+    const { envelope, tracker, question, type, arrival } = incoming;
     if (tracker.outcome === 'cancelled' || question?.result?.outcome === 'cancelled')
       return this.#finish(incoming, CANCELLED);
-    markArrival(event, { envelope, bridgeId });
+    markArrival(event, arrival);
     if (!settings.restore) return this.#dispatch(incoming, event);
     const run = (): Promise<void> => (this.#dispatch(incoming, event), tracker.then(noop));
     restoreMetadata(settings.restore, envelope.metadata ?? {}, run, (error, hasRun) => {
@@ -180,23 +183,28 @@ export class Inbox {
     const delivery = question
       ? engine.createCausedDelivery(event, callHandler, caller, question.event)
       : engine.createDelivery(event, callHandler, caller);
+    incoming.delivery = delivery;
     question?.delivery!.caller.tracker?.addAnswer(delivery);
     tracker.follow(() => this.#finish(incoming, this.#answer(incoming, event)));
     engine.submitAwaited(delivery, caller);
     tracker.leave();
   }
 
-  #answer({ type, envelope, tracker, caller: { completion } }: Incoming, event: BusEvent): Answer {
+  #answer(incoming: Incoming, event: BusEvent): Answer {
     const { engine } = this.#parts;
+    const { type, envelope, tracker, question, lostAnswer } = incoming;
+    const { completion } = incoming.caller;
     const answer = answerFor(event, tracker, completion.result!, this.#ownListener);
     const { problem, undone, unheard } = answer;
     const hasAttempts = envelope.attempt !== undefined;
     // A transport with attempts takes any answer without a problem for work that is done.
     if (undone === 'cancelled' && (engine.closed || hasAttempts)) return { ...CLOSED, undone };
+    if (lostAnswer && !problem) return { handled: answer.handled, problem: lostAnswer };
     // No callback has heard of these, and there may be no sender to tell.
-    const isLost = completion.result!.outcome === 'failed' && !this.hasPeer && !hasAttempts;
+    const isLost = completion.result!.outcome === 'failed' && !this.#hasPeer && !hasAttempts;
     if (isLost && problem) this.#report({ ...problem, reason: `its dispatch was ${tracker.outcome}.` }, type.name);
-    if (unheard && !type.replay && !engine.events.observed && !this.#unheard.has(type.name)) {
+    const isRead = type.replay || engine.events.observed || question?.delivery!.caller.tracker !== undefined;
+    if (unheard && !isRead && !this.#unheard.has(type.name)) {
       this.#unheard.add(type.name);
       this.#report(
         {
@@ -219,10 +227,12 @@ export class Inbox {
     return { problem };
   }
 
-  #finish({ envelope, caller, reply }: Incoming, answer: Answer): void {
+  #finish({ envelope, arrival, caller, question, delivery, acknowledge }: Incoming, answer: Answer): void {
+    arrival.incoming = undefined;
+    if (answer.problem && !delivery) question?.loseAnswer(envelope.type, answer.problem);
     if (this.#cancellable.size > 0) this.#cancellable.delete(envelope);
     caller.completion.cancel();
-    reply(answer);
+    acknowledge(answer);
     if (--this.#open > 0) return;
     this.#emptied?.settle();
     this.#emptied = undefined;

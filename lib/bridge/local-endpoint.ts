@@ -138,6 +138,8 @@ export class LocalEndpoint implements Drainable {
       fail: (reason, cause) => end('a death', reason, cause),
       receive: (envelope) => this.#inbox.receive(envelope),
       cancel: (envelope) => this.#inbox.cancel(envelope),
+      abandon: (envelope) => this.#inbox.abandon(envelope),
+      forgetPeer: () => this.#inbox.forgetPeer(),
       isHeard: (name) => this.#listener.isHeard(name),
       watch: (name, changed) => {
         const changes = (this.#engine.source as Partial<ListenerStore>)
@@ -150,7 +152,7 @@ export class LocalEndpoint implements Drainable {
   }
 
   #open(wanted: ReadonlySet<string> | undefined): void {
-    this.#inbox.hasPeer = wanted !== undefined;
+    this.#inbox.open(wanted !== undefined);
     this.#outbox.open(wanted, (waiting) =>
       this.#listener.replay((name) => wanted?.has(name) === true && !waiting.has(name)),
     );

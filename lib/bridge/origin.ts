@@ -1,4 +1,7 @@
+import type { Delivery } from '../delivery/delivery.js';
 import type { BusEvent } from '../index.js';
+import { shared } from '../support/shared.js';
+import type { Incoming } from './incoming.js';
 import type { Envelope } from './transport.js';
 
 /** Where an event that came over a bridge is from. */
@@ -15,21 +18,54 @@ export interface EventOrigin {
   readonly metadata?: Readonly<Record<string, string>>;
 }
 
-/** The envelope of an event that has come in, and the bridge that it came by. */
-interface Arrival {
-  readonly envelope: Envelope;
-  readonly bridgeId: string;
+/** One of the far sides that a bridge has had. */
+export interface Sender {
+  hasLeft: boolean;
 }
 
-/** A registered symbol, so that both builds know it. A `WeakMap` would slow each garbage collection of a burst. */
-const ARRIVAL = /* @__PURE__ */ Symbol.for('rx-jeve.arrival');
+/** How an event has come in. */
+export interface Arrival {
+  readonly envelope: Envelope;
+  readonly bridgeId: string;
+  readonly sender: Sender;
+  /** Present until the event has been acknowledged. */
+  incoming: Incoming | undefined;
+}
 
-/** Notes how `event` has come, in a property that no comparison or copy sees. */
-export const markArrival = (event: BusEvent, value: Arrival): void =>
-  void Object.defineProperty(event, ARRIVAL, { value });
+/**
+ * Keeps an arrival in a private field of its event, which no comparison or copy sees. A constructor that returns an
+ * object makes its subclass add fields to that object. `defineProperty` and a `WeakMap` both slow a burst down.
+ */
+const Mark = /* @__PURE__ */ shared('arrival mark', () => {
+  const Itself = function (event: BusEvent) {
+    return event;
+  } as unknown as new (event: BusEvent) => object;
+  return class extends Itself {
+    readonly #arrival: Arrival;
+
+    constructor(event: BusEvent, arrival: Arrival) {
+      super(event);
+      this.#arrival = arrival;
+    }
+
+    static read(event: object | undefined): Arrival | undefined {
+      return typeof event === 'object' && event && #arrival in event ? event.#arrival : undefined;
+    }
+  };
+});
+
+/** Notes how `event` has come. */
+export const markArrival = (event: BusEvent, arrival: Arrival): void => void new Mark(event, arrival);
 
 /** How `event` has come, if it came over a bridge. */
-export const arrivalOf = (event: BusEvent): Arrival | undefined => (event as { [ARRIVAL]?: Arrival })?.[ARRIVAL];
+export const arrivalOf = (event: BusEvent | undefined): Arrival | undefined => Mark.read(event);
+
+/** If a delivery is of a responder's answer to an event that came over a bridge: how that event came. */
+export function questionArrivalOf(delivery: Delivery | undefined): Arrival | undefined {
+  if (!delivery?.cause) return undefined;
+  const isAnswer = delivery.caller.kind === 'answer' || arrivalOf(delivery.event)?.envelope.replyTo !== undefined;
+  return isAnswer ? arrivalOf(delivery.cause) : undefined;
+}
 
 /** Where `event` is from if it came over a bridge, and otherwise `undefined`. */
 export function originOf(event: BusEvent): EventOrigin | undefined {

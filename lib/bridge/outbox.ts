@@ -2,28 +2,21 @@ import type { Delivery } from '../delivery/delivery.js';
 import type { PayloadEvent } from '../index.js';
 import { Completion } from '../support/completion.js';
 import { DEV, withAdvice } from '../support/dev.js';
-import { Queue } from '../support/queue.js';
+import { unsendable } from './answer.js';
 import { BridgeError } from './bridge-error.js';
-import { replyKeyOf } from './envelope.js';
 import { detailsOf } from './error-details.js';
 import { Outgoing } from './outgoing.js';
+import { Questions } from './questions.js';
 import { snapshot } from './snapshot.js';
 import type { Answer, Connection, Envelope, Problem } from './transport.js';
 
-/** The problem with an event that cannot travel. */
-const unsendable = (cause: unknown): Problem => ({
-  code: 'unsendable',
-  reason: `the event cannot be sent. ${detailsOf(cause).message}`,
-  cause,
-});
-
-/** The events that wait for the far side or for its answer. */
+/** The events that wait for the far side or for its acknowledgement. */
 export class Outbox {
   readonly #maxPending: number;
   readonly #pending = new Set<Outgoing>();
-  readonly #waiting = new Queue<Outgoing>();
-  /** Those that far responders may answer, by `replyKey`. Absent if the bridge receives nothing. */
-  readonly #questions: Map<string, Outgoing> | undefined;
+  readonly #waiting = new Set<Outgoing>();
+  /** Absent if the bridge receives nothing. */
+  readonly #questions: Questions | undefined;
   #connection!: Connection<unknown>;
   #isOpen = false;
   /** The names that the far side receives, if it has said. */
@@ -32,15 +25,29 @@ export class Outbox {
 
   constructor(maxPending: number, takesAnswers: boolean) {
     this.#maxPending = maxPending;
-    this.#questions = takesAnswers ? new Map() : undefined;
+    this.#questions = takesAnswers ? new Questions() : undefined;
   }
 
   connect(connection: Connection<unknown>): void {
     this.#connection = connection;
   }
 
-  /** Takes an event, as a listener does: it returns what is left to wait for, and throws what fails at once. */
-  accept(event: PayloadEvent, delivery: Delivery | undefined, createEnvelope: () => Envelope): Outgoing | undefined {
+  /** Whether an event counts as arrived once it is stored. */
+  get stores(): boolean {
+    return this.#connection.stores === true;
+  }
+
+  /**
+   * Takes an event, as a listener does: it returns what is left to wait for, and throws what fails at once.
+   *
+   * @param question - What it answers, if that has come over this bridge.
+   */
+  accept(
+    event: PayloadEvent,
+    delivery: Delivery | undefined,
+    createEnvelope: () => Envelope,
+    question?: Envelope,
+  ): Outgoing | undefined {
     if (this.#isOpen && this.#wanted?.has(event.type) === false) return undefined;
     if (this.#pending.size >= this.#maxPending) {
       const reason = withAdvice(
@@ -50,25 +57,29 @@ export class Outbox {
       throw new BridgeError({ code: 'overflow', reason }, event.type);
     }
     const outgoing = this.#pack(event, delivery, createEnvelope);
+    if (question) this.#connection.address?.(outgoing.packet, question);
     this.#pending.add(outgoing);
-    this.#waiting.push(outgoing);
     delivery?.tracker?.adopt(outgoing);
-    this.#flush();
+    if (delivery?.caller.kind === 'in turn')
+      delivery.caller.completion.follow(({ outcome }) => outcome === 'cancelled' && this.#abandon(outgoing));
+    if (this.#isOpen && this.#waiting.size === 0) this.#send(outgoing);
+    else if (!outgoing.result) this.#waiting.add(outgoing);
     return outgoing.asReturned();
   }
 
-  /** The event that an envelope is a responder's answer to, if that is still unanswered here. */
-  questionOf({ replyTo }: Envelope): Outgoing | undefined {
-    return replyTo === undefined ? undefined : this.#questions?.get(replyTo);
+  /** The event that an envelope is a responder's answer to, if that is still open here. */
+  questionOf(envelope: Envelope): Outgoing | undefined {
+    return this.#questions?.find(envelope);
   }
 
   /** Sends what waits. `replay` is called first, with the names of the types that need none because one waits. */
   open(wanted: ReadonlySet<string> | undefined, replay: (waiting: ReadonlySet<string>) => void): void {
-    const waiting = this.#waiting.takeAll().filter(({ result }) => !result);
+    const waiting = [...this.#waiting];
+    this.#waiting.clear();
     this.#isOpen = false;
     this.#wanted = wanted;
     replay(new Set(waiting.map(({ event }) => event.type)));
-    for (const outgoing of waiting) this.#waiting.push(outgoing);
+    for (const outgoing of waiting) if (!outgoing.result) this.#waiting.add(outgoing);
     this.#isOpen = true;
     this.#flush();
   }
@@ -101,24 +112,32 @@ export class Outbox {
         payload: snapshot(envelope.payload),
       };
       const outgoing = new Outgoing(event, packet, delivery, this.#cancel);
-      // A plain dispatch on the synchronous provider is over before an answer can come, and nobody would ask.
-      if (this.#questions && delivery && (delivery.caller.completion || delivery.tracker || !delivery.engine.nests)) {
-        this.#questions.set((outgoing.replyKey = replyKeyOf(envelope)), outgoing);
-      }
+      this.#questions?.add(outgoing, envelope);
       return outgoing;
     } catch (cause) {
       throw new BridgeError(unsendable(cause), event.type);
     }
   }
 
-  /** One that is sent stays until its reply, so that the answers which are still on their way are known as cancelled. */
+  /** One that is sent stays until its acknowledgement, so that the answers which are still on their way are known as cancelled. */
   readonly #cancel = (outgoing: Outgoing): void => {
     if (outgoing.isSent) this.#connection.cancel?.(outgoing.packet);
     else this.#finish(outgoing, { undone: 'cancelled' });
   };
 
+  /** The caller of `dispatch$` has unsubscribed. If its provider closes, the event fails with all others instead. */
+  #abandon(outgoing: Outgoing): void {
+    if (!this.#pending.has(outgoing) || outgoing.delivery!.engine.closed) return;
+    if (outgoing.isSent) this.#connection.abandon?.(outgoing.packet);
+    else this.#finish(outgoing, { undone: 'cancelled' });
+  }
+
   #flush(): void {
-    while (this.#isOpen && this.#waiting.size > 0) this.#send(this.#waiting.take());
+    for (const outgoing of this.#waiting) {
+      if (!this.#isOpen) return;
+      this.#waiting.delete(outgoing);
+      this.#send(outgoing);
+    }
   }
 
   #send(outgoing: Outgoing): void {
@@ -146,8 +165,8 @@ export class Outbox {
 
   #finish(outgoing: Outgoing, answer?: Answer | void): void {
     if (!this.#pending.delete(outgoing)) return;
-    const { replyKey } = outgoing;
-    if (replyKey !== undefined && this.#questions!.get(replyKey) === outgoing) this.#questions!.delete(replyKey);
+    if (!outgoing.isSent) this.#waiting.delete(outgoing);
+    this.#questions?.delete(outgoing);
     outgoing.finish(answer);
     if (!this.isEmpty) return;
     this.#emptied?.settle();

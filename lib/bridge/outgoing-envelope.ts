@@ -2,7 +2,7 @@ import type { Delivery } from '../delivery/delivery.js';
 import type { PayloadEvent } from '../index.js';
 import { rejectArgument } from '../support/check.js';
 import { isId, isMetadata, replyKeyOf } from './envelope.js';
-import { arrivalOf } from './origin.js';
+import { arrivalOf, questionArrivalOf } from './origin.js';
 import type { Parts } from './parts.js';
 import type { Envelope } from './transport.js';
 
@@ -22,13 +22,21 @@ export function envelopeFor(
 
   const globalId = came ? came.hasGlobalId && id : settings.idOf?.(event);
   if (globalId !== undefined) Object.assign(envelope, { id: checkId(globalId), hasGlobalId: true });
+  if (globalId && settings.receives.size > 0) envelope.correlationId = came?.correlationId ?? identity.createId();
   const captured = checkMetadata(settings.capture?.(event));
   if (captured || came?.metadata) envelope.metadata = { ...came?.metadata, ...captured };
-  const question = delivery?.caller.kind === 'answer' && arrivalOf(delivery.cause!)?.envelope;
-  const replyTo = question ? replyKeyOf(question) : came?.replyTo;
-  if (replyTo !== undefined) envelope.replyTo = replyTo;
+  const question = questionArrivalOf(delivery);
+  if (question) referTo(envelope, replyKeyOf(question.envelope), question.envelope.correlationId);
+  else if (came?.replyTo !== undefined) referTo(envelope, came.replyTo, came.replyCorrelationId);
+  if (question?.envelope.inTurn && question.incoming?.hasFailed === false)
+    envelope.isQuestionHandled = Boolean(delivery!.cause!.handled);
   if (delivery?.caller.tracker) envelope.isCancellable = true;
   return envelope;
+}
+
+function referTo(answer: Draft, replyTo: string, correlationId: string | undefined): void {
+  answer.replyTo = replyTo;
+  if (correlationId !== undefined) answer.replyCorrelationId = correlationId;
 }
 
 function checkId(id: unknown): string {

@@ -29,6 +29,12 @@ export interface Envelope {
   readonly isCancellable?: true | undefined;
   /** For a responder's answer to an event that came over a bridge: that event's type, a space, and its id. */
   readonly replyTo?: string | undefined;
+  /** @internal Tells this dispatch from others to which `idOf` has given the same id. */
+  readonly correlationId?: string | undefined;
+  /** @internal The `correlationId` of the event in `replyTo`. */
+  readonly replyCorrelationId?: string | undefined;
+  /** @internal Whether the event in `replyTo` is handled so far. Present if that is awaited in turn, and has not failed. */
+  readonly isQuestionHandled?: boolean | undefined;
 }
 
 /** What went wrong. The bridge makes a `BridgeError` of it. */
@@ -41,7 +47,7 @@ export interface Problem {
   readonly cause?: unknown;
 }
 
-/** What became of an event on the far side. */
+/** An acknowledgement: what became of an event on the far side. */
 export interface Answer {
   /** Whether a listener there handled it. */
   readonly handled?: boolean | undefined;
@@ -51,6 +57,8 @@ export interface Answer {
   readonly undone?: 'cancelled' | 'superseded' | 'dropped' | undefined;
   /** Set if it was delivered, and no listener was there. */
   readonly unheard?: true | undefined;
+  /** @internal Set beside a problem if no far listener has had the event, so that another worker can take it. */
+  readonly isUnstarted?: boolean | undefined;
 }
 
 /** A bridge, as its transport sees it. Every bridge has the optional members too. */
@@ -82,6 +90,10 @@ export interface Endpoint {
   receive(envelope: unknown): Promise<Answer>;
   /** Withdraws what was given to `receive` and is not answered yet, as the `signal` of `dispatchSettled` does. */
   cancel?(envelope: unknown): void;
+  /** @internal Drops only the work for it that has not started, as unsubscribing from `dispatch$` does. */
+  abandon?(envelope: unknown): void;
+  /** @internal The far side will not come back, so the answers to its questions are not for the next one. */
+  forgetPeer?(): void;
   /** Whether a type has a listener now, apart from this bridge. Inside `pack`, whether the event being sent has one. */
   isHeard?(type: string): boolean;
   /** Calls `changed` now and whenever the store's listeners of a received type change, until the result is called. */
@@ -103,6 +115,12 @@ export interface Connection<Packet = Envelope> {
   send(packet: Packet): Promise<Answer | void> | void;
   /** The sender has withdrawn a packet that `send` was given. The result of that call must still settle. */
   cancel?(packet: Packet): void;
+  /** @internal The sender no longer waits for a packet that `send` was given. Work that has started goes on. */
+  abandon?(packet: Packet): void;
+  /** @internal Is told, right after `pack`, that a packet answers an envelope which came over this connection. */
+  address?(packet: Packet, question: Envelope): void;
+  /** @internal Whether `send` waits for storage, and not for listeners. */
+  readonly stores?: boolean;
   /** For `drain`: stops the flow of events, and resolves when it has dealt with the answers to those it took. */
   stopReceiving?(): Promise<void>;
   /** Lets go of all that `connect` has taken. It is called once. */

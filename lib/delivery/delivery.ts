@@ -322,6 +322,18 @@ export class Delivery {
     return this.responders;
   }
 
+  /**
+   * Lets the remaining listeners go ahead of the work of `listener`, which has turned out to be a responder's.
+   * That work must last until they have had their turn. Returns false if the delivery is not waiting for it.
+   */
+  countAsResponder(listener: object): boolean {
+    if (this.pending === 0 || this.listeners[this.notified - 1] !== listener) return false;
+    this.pending--;
+    this.addResponder(() => this.pending++);
+    this.reenter(() => this.goOnInTurn(), 'when free');
+    return true;
+  }
+
   private respond(): void {
     if (this.outcome === undefined) this.state = 'responding';
     if (this.responders === undefined) return;

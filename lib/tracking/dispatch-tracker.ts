@@ -15,10 +15,16 @@ const isUndone = ({ outcome }: SettledNotification): boolean =>
 /** Follows one dispatch on all the providers that it reaches. It ends when they and their listeners' work have. */
 export class DispatchTracker extends Completion {
   readonly #trackers: DeliveryTracker[] = [];
-  readonly #answers: Delivery[] = [];
+  readonly #answers: Delivery[] | undefined;
   /** The call that makes the dispatch counts as one. */
   #open = 1;
   isCancelled = false;
+
+  /** @param keepsAnswers - False where no settlement will be read, so that a stream of answers takes no memory. */
+  constructor(keepsAnswers = true) {
+    super();
+    this.#answers = keepsAnswers ? [] : undefined;
+  }
 
   /** Takes a delivery before it is admitted, with the `completion` of its caller. */
   add(delivery: Delivery, completion: Completion): void {
@@ -33,7 +39,13 @@ export class DispatchTracker extends Completion {
   }
 
   addAnswer(answer: Delivery): void {
-    if (!this.result) this.#answers.push(answer);
+    if (!this.result) this.#answers?.push(answer);
+  }
+
+  /** Keeps it from ending before `work` has. */
+  waitFor(work: Completion): void {
+    this.#open++;
+    work.follow(this.leave);
   }
 
   /** Counts one thing out. Whoever made the tracker calls it once the dispatch is made. */
@@ -85,7 +97,7 @@ export class DispatchTracker extends Completion {
   toSettlement<Event extends BusEvent>(event: Event): Settlement<Event> {
     const { outcome } = this;
     const notifications = this.notifications.map((state) => state.toRecord());
-    const answers = this.#answers.filter((answer) => wasDelivered(answer.outcome)).map((answer) => answer.event);
+    const answers = this.#answers!.filter((answer) => wasDelivered(answer.outcome)).map((answer) => answer.event);
     return { event, outcome, notifications, answers, ok: wasDelivered(outcome) && !notifications.some(isUndone) };
   }
 }

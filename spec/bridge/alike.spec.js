@@ -1,9 +1,9 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { dispatchSettled, EventProvider, eventType, respond } from 'rx-jeve';
-import { bridge, originOf, overPort } from 'rx-jeve/bridge';
-import { NEVER } from 'rxjs';
+import { dispatchSettled, drain, EventProvider, eventType, respond } from 'rx-jeve';
+import { bridge, originOf, overPool, overPort } from 'rx-jeve/bridge';
+import { concat, defer, NEVER, of } from 'rxjs';
 import { until } from '../support/bridge/contract.js';
 import { deferred, payloadOf, ping, pong, range, record, sleep, throwing } from '../support/fixtures.js';
 import { closeAfter } from '../support/hooks.js';
@@ -18,11 +18,11 @@ const create = () =>
       .create(),
   );
 
-function join(one, other, options, otherOptions) {
+function join(one, other, options, otherOptions, over = overPort) {
   const { port1, port2 } = new MessageChannel();
   closeAfter(port1);
   const mirrored = { send: options.receive, receive: options.send, ...otherOptions };
-  return Object.assign([bridge(one, overPort(port1), options), bridge(other, overPort(port2), mirrored)], { port1 });
+  return Object.assign([bridge(one, over(port1), options), bridge(other, overPort(port2), mirrored)], { port1 });
 }
 
 describe('generated listeners', () => {
@@ -31,7 +31,7 @@ describe('generated listeners', () => {
     listeners: fc.array(
       fc.record({
         type: fc.nat(1),
-        kind: fc.constantFrom('plain', 'plain', 'responder', 'concat', 'switch', 'exhaust'),
+        kind: fc.constantFrom('plain', 'plain', 'responder', 'reporter', 'concat', 'switch', 'exhaust'),
         isAsync: fc.boolean(),
         ending: fc.constantFrom('returns', 'returns', 'returns', 'throws', 'handles'),
       }),
@@ -39,42 +39,58 @@ describe('generated listeners', () => {
     ),
     steps: fc.array(
       fc.oneof(
-        fc.record({ type: fc.nat(1), way: fc.constantFrom('dispatch', 'dispatchAsync', 'settled') }),
+        fc.record({ type: fc.nat(1), way: fc.constantFrom('dispatch', 'dispatchAsync', 'dispatch$', 'settled') }),
         fc.record({ finish: fc.nat(3) }),
+        fc.record({ cancel: fc.nat(3) }),
       ),
       { maxLength: 12, size: 'max' },
     ),
+    drains: fc.boolean(),
   });
 
   /** Returns what the listeners log, and what the dispatching code learns. */
-  async function run({ listeners, steps }, isFar) {
+  async function run({ listeners, steps, drains }, over) {
     const [near, log, gates, results, types] = [create(), [], [], [], [ping, pong]];
-    const far = isFar ? create() : near;
+    const [far, heard, cancels] = [over ? create() : near, [], []];
     far.on([...types, marker], () => {});
-    near.on(answered, () => {});
-    if (isFar) join(near, far, { send: [...types, marker], receive: answered });
+    near.on(answered, ({ payload }) => void heard.push(payload));
+    if (over) join(near, far, { send: [...types, marker], receive: answered }, {}, over);
+    const withProgress = (event, listener) =>
+      concat(
+        of(answered(`progress of ${event.payload}`)),
+        defer(async () => listener(event)),
+      );
     listeners.forEach(({ type, kind, isAsync, ending }, index) => {
       function end(event) {
         log.push(`${index} ends ${event.payload}`);
         if (ending === 'throws') throw new Error();
         if (ending === 'handles') event.handled = true;
-        return kind === 'responder' ? answered(`${index} to ${event.payload}`) : undefined;
+        return kind === 'responder' || kind === 'reporter' ? answered(`${index} to ${event.payload}`) : undefined;
       }
       function listener(event) {
         log.push(`${index} starts ${event.payload}`);
         return isAsync ? gates[gates.push(deferred()) - 1].promise.then(() => end(event)) : end(event);
       }
       if (kind === 'responder') respond(far, types[type], listener);
+      else if (kind === 'reporter') respond(far, types[type], (event) => withProgress(event, listener));
       else far.on(types[type], listener, { concurrency: kind === 'plain' ? undefined : kind });
     });
 
     const WAYS = {
       dispatch: (event) => near.dispatch(event),
       dispatchAsync: (event) => near.dispatchAsync(event).then(({ handled }) => handled),
-      settled: (event) =>
-        dispatchSettled(near, event).then(({ ok, answers }) => [ok, event.handled, answers.map(payloadOf)]),
+      dispatch$(event) {
+        const subscription = near.dispatch$(event).subscribe();
+        cancels.push(() => subscription.unsubscribe());
+      },
+      async settled(event) {
+        const controller = new AbortController();
+        cancels.push(() => controller.abort());
+        const { ok, outcome, answers } = await dispatchSettled(near, event, { signal: controller.signal });
+        return outcome === 'cancelled' ? outcome : [ok, event.handled, answers.map(payloadOf)];
+      },
     };
-    const settle = () => near.dispatchAsync(marker()).then(() => new Promise(setImmediate));
+    const settle = () => dispatchSettled(near, marker()).then(() => new Promise(setImmediate));
     async function finish(index) {
       await settle();
       gates.splice(index % gates.length, 1)[0]?.resolve();
@@ -82,22 +98,29 @@ describe('generated listeners', () => {
     }
     for (const [index, step] of steps.entries()) {
       if (step.way) results.push(WAYS[step.way](types[step.type](index)));
-      else await finish(step.finish);
+      else if ('finish' in step) await finish(step.finish);
+      else await settle().then(() => cancels.splice(step.cancel % cancels.length, 1)[0]?.());
     }
-    for (await settle(); gates.length > 0;) await finish(0);
-    const outcome = [log, await Promise.all(results)];
+    await settle();
+    const drained = drains && drain(near);
+    while (gates.length > 0) await finish(0);
+    await drained;
+    const outcome = [log, await Promise.all(results), heard.sort()];
     for (const events of [near, far]) events.close();
     return outcome;
   }
 
-  it('log the same, and tell the dispatcher the same, whether they are local or behind a port', () =>
-    fc.assert(
-      fc.asyncProperty(
-        programs,
-        async (program) => void expect(await run(program, true)).to.deep.equal(await run(program, false)),
-      ),
-      { ...PROPERTY_SETTINGS, numRuns: PROPERTY_SETTINGS.numRuns * 3 },
-    )).timeout(PROPERTY_SETTINGS.numRuns * 500);
+  const PLACES = { 'behind a port': overPort, 'in a pool': (port) => overPool([port], { maxInFlight: 100 }) };
+  for (const [place, over] of Object.entries(PLACES)) {
+    it(`log the same, and tell the dispatcher the same, whether they are local or ${place}`, () =>
+      fc.assert(
+        fc.asyncProperty(
+          programs,
+          async (program) => void expect(await run(program, over)).to.deep.equal(await run(program)),
+        ),
+        { ...PROPERTY_SETTINGS, numRuns: PROPERTY_SETTINGS.numRuns * 2 },
+      )).timeout(PROPERTY_SETTINGS.numRuns * 500);
+  }
 });
 
 describe('what comes over a bridge', () => {

@@ -20,11 +20,11 @@ const TRANSPORTS = {
     },
   },
   'overPort, on a MessagePort': {
-    traits: WITH_ANSWERS,
+    traits: { ...WITH_ANSWERS, outlives: true },
     start() {
       const { port1, port2 } = new MessageChannel();
-      serve(overPort(port2));
-      return { transport: overPort(port1), kill: () => port2.close() };
+      const { events: far } = serve(overPort(port2));
+      return { transport: overPort(port1), kill: () => port2.close(), far };
     },
   },
   'overPool, of one worker thread': {

@@ -1,7 +1,8 @@
 import { Worker } from 'node:worker_threads';
 import { expect } from 'chai';
-import { dispatchSettled, EventProvider } from 'rx-jeve';
+import { dispatchSettled, EventProvider, eventType, request, respond } from 'rx-jeve';
 import { bridge, overPool, overPort } from 'rx-jeve/bridge';
+import { firstValueFrom, from, switchMap } from 'rxjs';
 import { nearSide, until } from '../support/bridge/contract.js';
 import { deferred, ping, pong, range, record, sleep } from '../support/fixtures.js';
 import { closeAfter } from '../support/hooks.js';
@@ -63,7 +64,7 @@ describe('a pool', () => {
     await Promise.all([pool, ...workers].map((each) => each.whenOpen()));
     await sleep(20);
     const started = async () => (await sleep(20), log.splice(0).sort());
-    return { events, pool, workers, started, finish: (name) => gates.get(name).resolve() };
+    return { events, pool, workers, channels, started, finish: (name) => gates.get(name).resolve() };
   }
 
   it('fills the least busy worker up to maxInFlight, and has the rest wait in order', async () => {
@@ -104,5 +105,69 @@ describe('a pool', () => {
     const failures = record(events.failures$);
     await events.dispatchAsync(pong('b'));
     expect([await started(), failures]).to.deep.equal([[], []]);
+  });
+
+  it('gives what a draining worker turns away to another', async () => {
+    const { events, workers, started, finish } = await start([ping, ping], { maxInFlight: 2 });
+    const settling = [dispatchSettled(events, ping('a'))];
+    await started();
+    const drained = workers[0].drain();
+    for (const name of 'bcde') settling.push(dispatchSettled(events, ping(name)));
+    expect(await started()).to.deep.equal(['1: b', '1: d']);
+    [...'abd'].forEach(finish);
+    await drained;
+    expect(await started()).to.deep.equal(['1: c', '1: e']);
+    [...'ce'].forEach(finish);
+    expect((await Promise.all(settling)).map(({ ok }) => ok)).to.deep.equal(Array(5).fill(true));
+  });
+
+  it('gives what a worker has not read at its goodbye to another', async () => {
+    const { events, workers, started } = await start([ping, ping]);
+    events.setExceptionCallback(() => {});
+    workers[0].unsubscribe();
+    events.dispatch(ping('a'));
+    expect(await started()).to.deep.equal(['1: a']);
+  });
+
+  it('fails the types of a dead worker, and lets no type wait for another', async () => {
+    const { events, pool, workers, channels, started } = await start([ping, pong]);
+    events.setExceptionCallback(() => {});
+    for (const each of [pool, ...workers]) each.errors$.subscribe();
+    const settling = ['a', 'b'].map((name) => dispatchSettled(events, ping(name)));
+    events.dispatch(pong('c'));
+    expect(await started()).to.deep.equal(['0: a', '1: c']);
+    channels[0].port2.close();
+    await Promise.all(settling);
+    const settlements = await Promise.all([...settling, dispatchSettled(events, ping('d'))]);
+    expect(settlements.map(({ notifications }) => notifications[0].error.code)).to.deep.equal(
+      Array(3).fill('disconnected'),
+    );
+  });
+
+  it('runs the first and the last of 20 under switchMap, as a local concat does', async () => {
+    const { events, started, finish } = await start([ping]);
+    from(range(20))
+      .pipe(switchMap((each) => events.dispatch$(ping(each))))
+      .subscribe();
+    expect(await started()).to.deep.equal(['0: 0']);
+    finish('0');
+    expect(await started()).to.deep.equal(['0: 19']);
+    finish('19');
+    await events.whenIdle();
+  });
+
+  it('gives an answer to the worker that has asked, although that is full', async () => {
+    const [main, job] = [closeAfter(EventProvider.createDefault()), eventType('job')];
+    const answers = [];
+    const ports = range(3).map((index) => {
+      const [far, { port1, port2 }] = [closeAfter(EventProvider.createDefault()), new MessageChannel()];
+      far.on(job, async () => void answers.push([index, await firstValueFrom(request(far, ping(index), pong))]));
+      bridge(far, overPort(port2), { receive: [job, pong], send: ping });
+      return closeAfter(port1);
+    });
+    respond(main, ping, ({ payload }) => pong(payload));
+    bridge(main, overPool(ports), { send: [job, pong], receive: ping });
+    await Promise.all(range(9).map(() => main.dispatchAsync(job())));
+    expect(answers.map(([asker, answer]) => answer - asker)).to.deep.equal(Array(9).fill(0));
   });
 });

@@ -11,7 +11,22 @@ const VERSION = 1;
 /** How many places one event takes in a batch. A flat list is cloned much faster than a list of objects. */
 export const FIELDS = 5;
 
-type Extras = Pick<Envelope, 'metadata' | 'hasGlobalId' | 'isCancellable' | 'replyTo'>;
+const EXTRAS = [
+  'metadata',
+  'hasGlobalId',
+  'isCancellable',
+  'replyTo',
+  'correlationId',
+  'replyCorrelationId',
+  'isQuestionHandled',
+] as const;
+
+type Extras = Pick<Envelope, (typeof EXTRAS)[number]>;
+
+function copyExtras<Target extends Extras>(source: Extras, target: Target): Target {
+  for (const key of EXTRAS) if (source[key] !== undefined) (target as Record<string, unknown>)[key] = source[key];
+  return target;
+}
 
 /**
  * What ports, windows and channels carry. `from` and `to` name a session: a bridge from when it connects until it
@@ -38,8 +53,9 @@ export type Message =
       /** The rarer fields of envelopes, by the event's place in the batch. */
       readonly extras?: Readonly<Record<number, Extras>>;
     }
-  | { readonly kind: 'cancel'; readonly from: string; readonly number: number }
-  /** The numbers of events that simply arrived, and the other answers. */
+  /** With `sparesStarted`, only work that has not started is dropped. */
+  | { readonly kind: 'cancel'; readonly from: string; readonly number: number; readonly sparesStarted?: boolean }
+  /** The numbers of events that simply arrived, and the other acknowledgements. */
   | {
       readonly kind: 'answers';
       readonly to: string;
@@ -54,6 +70,8 @@ export type Message =
       readonly from: string;
       readonly why: 'closed' | 'unloaded' | 'hidden';
       readonly keepsLock?: boolean;
+      /** The number of the first event that it has not read. A side that closes and says this cancels what it awaited. */
+      readonly next?: number | undefined;
     }
   | { readonly kind: 'broadcast'; readonly envelope: unknown };
 
@@ -120,9 +138,10 @@ export class Batch {
     return this.#events.length / FIELDS;
   }
 
-  add({ type, payload, id, time, via, metadata, hasGlobalId, isCancellable, replyTo }: Envelope): this {
+  add(envelope: Envelope): this {
+    const { type, payload, id, time, via, metadata, hasGlobalId, isCancellable, replyTo } = envelope;
     if (metadata ?? hasGlobalId ?? isCancellable ?? replyTo) {
-      (this.#extras ??= {})[this.size] = { metadata, hasGlobalId, isCancellable, replyTo };
+      (this.#extras ??= {})[this.size] = copyExtras(envelope, {});
     }
     this.#events.push(type, payload, id, time, via);
     return this;
@@ -146,7 +165,5 @@ export function envelopeAt({ events, inTurn = true, extras }: Message & { kind: 
     inTurn,
   } as Envelope;
   const more = extras?.[place];
-  if (!more) return envelope;
-  const { metadata, hasGlobalId, isCancellable, replyTo } = more;
-  return { ...envelope, metadata, hasGlobalId, isCancellable, replyTo };
+  return more ? copyExtras(more, envelope) : envelope;
 }

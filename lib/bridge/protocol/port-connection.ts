@@ -81,7 +81,11 @@ class PortConnection implements Connection<Packet> {
   }
 
   cancel(packet: Packet): void {
-    this.#session?.cancel(packet);
+    this.#session?.cancel(packet, false);
+  }
+
+  abandon(packet: Packet): void {
+    this.#session?.cancel(packet, true);
   }
 
   close(): void {
@@ -110,7 +114,7 @@ class PortConnection implements Connection<Packet> {
   /** A page goes on sending after this, since its other listeners of `pagehide` may still dispatch. */
   #sayGoodbye(why: 'closed' | 'unloaded' | 'hidden'): void {
     this.#session?.flush();
-    if (this.#id) this.#post({ kind: 'bye', from: this.#id, why, keepsLock: true });
+    if (this.#id) this.#post({ kind: 'bye', from: this.#id, why, keepsLock: true, next: this.#session?.expected });
   }
 
   #startAfresh(): void {
@@ -144,6 +148,7 @@ class PortConnection implements Connection<Packet> {
   #meet({ from: id, to: ownId, receives, locked, reconnects, cancels }: Message & { kind: 'welcome' }): void {
     const { isWindow, liveness } = this.#adapter;
     const post = (message: Message, transfer?: readonly object[]) => this.#post(message, transfer);
+    if (this.#session) this.#endpoint.forgetPeer?.();
     this.#endSession('the far side started afresh before it answered.');
     this.#stopWatching();
     this.#far = { id, reconnects: reconnects === true };
@@ -157,13 +162,15 @@ class PortConnection implements Connection<Packet> {
     this.#endpoint.open(receives);
   }
 
-  #hearGoodbye({ from, why, keepsLock }: Message & { kind: 'bye' }): void {
+  #hearGoodbye({ from, why, keepsLock, next }: Message & { kind: 'bye' }): void {
     const { isWindow, reconnect } = this.#adapter;
     if (from !== this.#far?.id) return;
     this.#far.hasLeft = true;
     // It has closed before we met. Another may follow it, but that is no reason for a worker to stay.
     if (!this.#session) return this.#adapter.keepAlive?.(reconnect === true);
 
+    if (why !== 'hidden') this.#endpoint.forgetPeer?.();
+    if (why === 'closed' && Number.isInteger(next)) this.#session.hearClosing(next!);
     const end = (): void => this.#endpoint.end('the far side closed before it answered.');
     if (reconnect || why === 'hidden' || (why === 'unloaded' && isWindow)) {
       if (reconnect || keepsLock !== true) this.#stopWatching();

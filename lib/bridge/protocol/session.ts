@@ -31,6 +31,8 @@ function readAnswer(answer: unknown): Answer {
   const { code, reason, cause } = problem;
   return {
     handled,
+    // That is how a far side that drains turns an event away.
+    isUnstarted: code === 'disconnected' && !undone,
     problem: {
       code: CODES.includes(code) ? code : 'remote',
       reason: typeof reason === 'string' ? reason : 'it failed on the far side, whose console may say why.',
@@ -45,7 +47,7 @@ const refusal = (cause: unknown): Problem => ({
   cause,
 });
 
-/** The events and answers that pass between two sides from their handshake on, numbered and in batches. */
+/** The events and acknowledgements that pass between two sides from their handshake on, numbered and in batches. */
 export class Session {
   readonly peer: Peer;
   readonly #endpoint: Endpoint;
@@ -87,10 +89,23 @@ export class Session {
     });
   }
 
-  cancel({ number }: Packet): void {
+  cancel({ number }: Packet, sparesStarted: boolean): void {
     if (!this.peer.cancels || number === undefined || !this.#unanswered.has(number)) return;
     this.flush();
-    this.peer.post({ kind: 'cancel', from: this.peer.ownId, number });
+    this.peer.post({ kind: 'cancel', from: this.peer.ownId, number, sparesStarted });
+  }
+
+  /** The number of the first event that has not come. */
+  get expected(): number {
+    return this.#expected;
+  }
+
+  /** The far side has closed without reading the events from `next` on, and no longer waits for its own. */
+  hearClosing(next: number): void {
+    const problem = { code: 'disconnected', reason: 'the far side closed before it got there.' } as const;
+    this.#fail(next, this.#next, problem, true);
+    // From the newest on, so that none starts as the one before it is cancelled.
+    for (const envelope of [...this.#cancellable.values()].reverse()) this.#endpoint.cancel?.(envelope);
   }
 
   hear(message: Message): void {
@@ -106,7 +121,7 @@ export class Session {
         reason: 'the far side could not read its payload.',
       });
     } else if (message.kind === 'cancel' && message.from === id) {
-      this.#endpoint.cancel?.(this.#cancellable.get(message.number));
+      this.#endpoint[message.sparesStarted ? 'abandon' : 'cancel']?.(this.#cancellable.get(message.number));
     }
   }
 
@@ -169,7 +184,7 @@ export class Session {
     this.#expected = first;
     for (let place = 0; place * FIELDS < events.length; place++) {
       const [number, envelope] = [this.#expected++, envelopeAt(message, place)];
-      if (envelope.isCancellable) this.#cancellable.set(number, envelope);
+      if (envelope.isCancellable || envelope.inTurn) this.#cancellable.set(number, envelope);
       void this.#endpoint.receive(envelope).then((answer) => this.#answer(number, answer));
     }
   }
@@ -187,11 +202,11 @@ export class Session {
     this.#unanswered.delete(number);
   }
 
-  #fail(first: number, next: number, problem: Problem): void {
+  #fail(first: number, next: number, problem: Problem, isUnstarted?: boolean): void {
     // The far side chooses the range, so it is cut to what can exist.
     const [oldest = next] = this.#unanswered.keys();
     for (let number = Math.max(first, oldest); number < Math.min(next, this.#next); number++) {
-      this.#settle(number, { problem });
+      this.#settle(number, { problem, isUnstarted });
     }
   }
 

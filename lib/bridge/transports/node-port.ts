@@ -38,13 +38,20 @@ export function adaptNodePort(port: NodePort): Pick<PortAdapter, 'listen' | 'kee
   let isUnreferenced = false;
   return {
     listen(events) {
-      const gone = (): void => events.gone('the far side ended before it answered.');
-      const crashed = (error: unknown): void => events.gone('the worker threw, and ended before it answered.', error);
-      // In a microtask, behind the answers that came last.
-      const later = (end: (error: unknown) => void) => (error: unknown) =>
-        void Promise.resolve().then(() => end(error));
+      let crash: { readonly error: unknown } | undefined;
+      const gone = (): void =>
+        crash
+          ? events.gone('the worker threw, and ended before it answered.', crash.error)
+          : events.gone('the far side ended before it answered.');
+      // In a microtask, behind the acknowledgements that came last.
+      const end = (): void => void Promise.resolve().then(gone);
+      // A worker's last messages may follow its `error`, but never its `exit`.
+      const error = (thrown: unknown): void => {
+        crash ??= { error: thrown };
+        if (port.threadId === undefined) end();
+      };
       const message = (value: unknown): void => events.hear(unwrap(value));
-      const listeners = Object.entries({ message, exit: later(gone), close: later(gone), error: later(crashed) });
+      const listeners = Object.entries({ message, exit: end, close: end, error });
       const stopWatching = watchExit(events);
       for (const [type, listener] of listeners) port.on(type, listener);
       port.start?.();

@@ -22,6 +22,7 @@ const HEADERS: Headers = [['Content-Type', CONTENT_TYPE]];
  * part of the server's set-up, and then works until the connection drops or a fault occurs. The next goes on from there.
  */
 export class StreamConnection implements Connection<Packet> {
+  readonly stores = true;
   readonly echoes: boolean;
   readonly pack: (envelope: Envelope) => Packet;
   readonly #context: Context;

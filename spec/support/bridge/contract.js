@@ -2,7 +2,20 @@
 import { expect } from 'chai';
 import { dispatchSettled, EventProvider, PriorityListenerStore } from 'rx-jeve';
 import { bridge, BridgeError } from 'rx-jeve/bridge';
-import { asked, checked, reply, request, shared, sleep, state, submitted, unheard, unwanted } from './far-side.js';
+import {
+  asked,
+  checked,
+  probed,
+  reply,
+  request,
+  result,
+  shared,
+  sleep,
+  state,
+  submitted,
+  unheard,
+  unwanted,
+} from './far-side.js';
 
 export async function until(condition, milliseconds = 15000) {
   for (const end = Date.now() + milliseconds; !(await condition()); await sleep(5)) {
@@ -18,8 +31,8 @@ export function nearSide(transport, { step = 'useSynchronousProvider', prepare, 
   events.setExceptionCallback((error) => failures.push(error));
   events.on(reply, ({ payload }) => void replies.push(payload));
   prepare?.(events);
-  const send = [request, checked, shared, state, unwanted, asked, submitted, unheard];
-  const crossing = bridge(events, transport, { send, receive: [reply, shared], ...options });
+  const send = [request, checked, shared, state, unwanted, asked, probed, submitted, unheard];
+  const crossing = bridge(events, transport, { send, receive: [reply, shared, result], ...options });
   crossing.errors$.subscribe((error) => errors.push(error));
   crossing.status$.subscribe((status) => statuses.push(status));
   const ask = (action, value) => events.dispatchAsync(request({ do: action, value }));
@@ -311,6 +324,94 @@ export const CONTRACT = [
     },
   })),
   {
+    title: 'takes the answers to what it has sent while it drains',
+    needs: 'answers',
+    async run(connect) {
+      const { events, crossing, replies, failures } = await connect();
+      const settling = range(20).map((each) => dispatchSettled(events, asked(each)));
+      events.dispatch(asked('plain'));
+      await crossing.drain();
+      const settlements = await Promise.all(settling);
+      expect(settlements.map(({ ok, answers }) => ok && answers.length)).to.deep.equal(Array(20).fill(2));
+      expect([replies.slice(-2), failures]).to.deep.equal([['plain 1', 'plain 2'], []]);
+    },
+  },
+  {
+    title: 'fails a question whose answer cannot be sent, or is refused here, however it was dispatched',
+    needs: 'answers',
+    async run(connect) {
+      const { events, failures } = await connect();
+      for (const payload of [{ do: 'uncloneable' }, { do: 'result', value: 'text' }]) {
+        expect((await dispatchSettled(events, probed(payload))).ok).to.equal(false);
+        await events.dispatchAsync(probed(payload));
+        events.dispatch(probed(payload));
+        await events.whenIdle();
+      }
+      expect(codesOf(failures)).to.deep.equal([...Array(3).fill('remote'), ...Array(3).fill('invalid')]);
+      expect(failures.at(-1).message).to.match(/probed.*answer result.*no number/);
+    },
+  },
+  {
+    title: 'does not report an answer as unheard that a settled dispatch reads',
+    needs: 'answers',
+    async run(connect) {
+      const { events, errors } = await connect();
+      const { answers } = await dispatchSettled(events, probed({ do: 'result', value: 1 }));
+      expect([answers.map(({ payload }) => payload), errors]).to.deep.equal([[1], []]);
+      await events.dispatchAsync(probed({ do: 'result', value: 1 }));
+      expect(codesOf(errors)).to.deep.equal(['invalid']);
+    },
+  },
+  {
+    title: 'gives two open questions with one id their own answers',
+    needs: 'answers',
+    async run(connect) {
+      const { events } = await connect({ idOf: () => 'same id' });
+      const settling = [40, 0, 20].map((value) => dispatchSettled(events, probed({ do: 'slowly', value })));
+      const answers = (await Promise.all(settling)).map((each) => each.answers.map(({ payload }) => payload));
+      expect(answers).to.deep.equal([[40], [0], [20]]);
+    },
+  },
+  {
+    title: "delivers a far responder's progress under dispatchAsync, behind the later listeners, unless it has vetoed",
+    needs: 'answers',
+    async run(connect) {
+      const { events, replies } = await connect();
+      events.on(probed, () => sleep(10).then(() => replies.push('later')), { priority: 1 });
+      events.on(reply, ({ payload }) => void (payload === 'progress' && events.dispatch(shared('seen'))));
+      await events.dispatchAsync(probed({ do: 'veto' }));
+      await events.dispatchAsync(probed({ do: 'progress' }));
+      expect(replies).to.deep.equal(['vetoed', 'later', 'progress', 'shared seen']);
+    },
+  },
+  {
+    title: 'cancels the far work that it waits for when it closes',
+    needs: 'outlives',
+    async run(connect) {
+      const { events, replies, far } = await connect();
+      const heard = [];
+      far.on(reply, ({ payload }) => void heard.push(payload));
+      void dispatchSettled(events, asked('never'));
+      events.dispatchAsync(asked('never')).catch(() => {});
+      await until(() => replies.length === 2);
+      events.close();
+      await until(() => heard.length === 4);
+      expect(heard).to.deep.equal(['started', 'started', 'aborted', 'aborted']);
+    },
+  },
+  {
+    title: 'brings back the fields of a thrown value that is no error',
+    needs: 'answers',
+    async run(connect, { isWindow }) {
+      const { ask, failures } = await connect();
+      await ask('reject', { status: 404, body: { retry: false } });
+      const [{ message, cause }] = failures;
+      if (isWindow) return void expect([message.includes('404'), cause]).to.deep.equal([false, undefined]);
+      expect(message).to.include('{"status":404,"body":{"retry":false}}');
+      expect(cause).to.deep.include({ status: 404, body: { retry: false } });
+    },
+  },
+  {
     title: 'is one notification, with the worst outcome of the far side',
     needs: 'answers',
     async run(connect) {
@@ -355,10 +456,10 @@ export const casesFor = (traits) => CONTRACT.filter(({ needs }) => !needs || tra
 export async function runCase({ run }, start, traits) {
   const cleanUps = [];
   async function connect(options) {
-    const { transport, kill, stop = kill } = await start();
+    const { transport, kill, stop = kill, far } = await start();
     const near = nearSide(transport, options);
     cleanUps.push(() => near.events.close(), stop);
-    return { ...near, kill };
+    return { ...near, kill, far };
   }
   try {
     await run(connect, traits);

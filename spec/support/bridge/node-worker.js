@@ -3,7 +3,8 @@ import { parentPort, threadId, workerData } from 'node:worker_threads';
 import { overChannel, overPort } from 'rx-jeve/bridge';
 import { reply, serve, sleep } from './far-side.js';
 
-const { channel, delay = 0 } = workerData ?? {};
+const { channel, delay = 0, isBroken } = workerData ?? {};
+if (isBroken) throw new Error('broken script');
 await sleep(delay);
 const { events } = serve(channel ? overChannel(channel) : overPort(parentPort), {
   exit({ payload: { value: length = 0 } }) {
@@ -19,6 +20,13 @@ const { events } = serve(channel ? overChannel(channel) : overPort(parentPort), 
     }
   },
   name: ({ payload }) => sleep(payload.value).then(() => events.dispatch(reply(threadId))),
+  throwAfter: ({ payload: { value: length } }) =>
+    new Promise(() =>
+      setTimeout(() => {
+        for (let index = 0; index < length; index++) events.dispatch(reply(index));
+        throw new Error('fatal');
+      }, 20),
+    ),
   crash: () => new Promise(() => setTimeout(() => JSON.parse('{'))),
 });
 if (channel) parentPort.postMessage('ready');

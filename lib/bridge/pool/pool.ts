@@ -1,0 +1,240 @@
+import { noop } from 'rxjs';
+import type { PayloadEvent } from '../../index.js';
+import { unsendable } from '../answer.js';
+import { pack, type Packet, type TransferOptions } from '../protocol/packet.js';
+import type { Answer, Connection, Endpoint, Envelope, Transport } from '../transport.js';
+import { Backlog, type Waiting } from './backlog.js';
+
+interface PoolWorker {
+  connection?: Connection<unknown>;
+  /** The names that it receives. It is absent while the worker is not open, and a new set each time that it opens. */
+  receives: ReadonlySet<string> | undefined;
+  /** Whether it has turned an event away because it is closing. */
+  isDraining: boolean;
+  inFlight: number;
+}
+
+/** A worker that has sent an event, as it was then. */
+type Asker = readonly [PoolWorker, PoolWorker['receives']];
+
+interface Task extends Waiting<Task> {
+  readonly packet: Packet;
+  readonly resolve: (answer: Answer | void) => void;
+  worker?: PoolWorker | undefined;
+  isUnwanted?: true;
+}
+
+/** The checked options of a pool. */
+export type PoolSettings = TransferOptions & { readonly maxInFlight: number };
+
+const NO_WORKER: Answer = {
+  problem: { code: 'disconnected', reason: 'no worker that receives it is left in the pool.' },
+};
+
+/** Gives each event to the least busy of several connections. */
+export class Pool implements Connection<Packet> {
+  readonly #endpoint: Endpoint;
+  readonly #settings: PoolSettings;
+  /** Those that live. The one that was given an event last is last. */
+  readonly #workers = new Set<PoolWorker>();
+  /** What the dead ones received. One that died before its handshake may have received anything. */
+  readonly #dead: PoolWorker['receives'][] = [];
+  /** By type, so that an event which has to wait delays no other type. */
+  readonly #backlogs = new Map<string, Backlog<Task>>();
+  /** The tasks that have not ended. */
+  readonly #tasks = new Map<Packet, Task>();
+  /** By the envelope of a worker's event, and by the packet of each answer to it. */
+  readonly #askers = new WeakMap<object, Asker>();
+  #taskCount = 0;
+
+  constructor(transports: readonly Transport<unknown>[], endpoint: Endpoint, settings: PoolSettings) {
+    this.#endpoint = endpoint;
+    this.#settings = settings;
+    for (const { name } of endpoint.sends) this.#backlogs.set(name, new Backlog());
+    const workers = transports.map((): PoolWorker => ({ receives: undefined, isDraining: false, inFlight: 0 }));
+    for (const worker of workers) this.#workers.add(worker);
+    try {
+      workers.forEach((worker, index) => {
+        worker.connection = transports[index]!.connect(this.#endpointFor(worker));
+        // It has ended before.
+        if (!this.#workers.has(worker)) worker.connection.close();
+      });
+    } catch (error) {
+      this.close();
+      throw error;
+    }
+  }
+
+  /** The payload is always copied, since a worker may turn the event away. */
+  pack(envelope: Envelope, event: PayloadEvent): Packet {
+    return pack(envelope, [...(this.#settings.transfer?.(event) ?? [])], false, this.#endpoint);
+  }
+
+  address(packet: Packet, question: Envelope): void {
+    this.#askers.set(packet, this.#askers.get(question)!);
+  }
+
+  send(packet: Packet): Promise<Answer | void> {
+    return new Promise((resolve) => {
+      const task = { packet, resolve, order: this.#taskCount++ };
+      this.#tasks.set(packet, task);
+      const [asker, receives] = this.#askers.get(packet) ?? [];
+      // An answer goes to the worker that has asked, however busy that is: it may be waiting for it.
+      if (!receives?.has(packet.envelope.type)) this.#enqueue(task);
+      else if (asker!.receives === receives && this.#workers.has(asker!)) this.#start(task, asker!);
+      else this.#finish(task);
+    });
+  }
+
+  cancel(packet: Packet): void {
+    this.#takeBack(packet)?.cancel!(packet);
+  }
+
+  abandon(packet: Packet): void {
+    this.#takeBack(packet)?.abandon!(packet);
+  }
+
+  close(): void {
+    const workers = [...this.#workers];
+    this.#workers.clear();
+    this.#backlogs.clear();
+    this.#tasks.clear();
+    for (const { connection } of workers) connection?.close();
+  }
+
+  /** Drops a task that waits. Of one that a worker has, it returns that worker's connection. */
+  #takeBack(packet: Packet): Connection<unknown> | undefined {
+    const task = this.#tasks.get(packet);
+    if (!task) return undefined;
+    task.isUnwanted = true;
+    if (task.worker) return task.worker.connection;
+    this.#backlogs.get(packet.envelope.type)!.remove(task);
+    this.#finish(task, { undone: 'cancelled' });
+    return undefined;
+  }
+
+  #endpointFor(worker: PoolWorker): Endpoint {
+    const endpoint = this.#endpoint;
+    const change = (receives: PoolWorker['receives']): void => {
+      worker.receives = receives;
+      worker.isDraining = false;
+      this.#update();
+    };
+    return {
+      ...endpoint,
+      open: (receives) => change(new Set(receives)),
+      suspend: () => change(undefined),
+      end: (reason, cause) => this.#remove(worker, cause !== undefined, reason, cause),
+      fail: (reason, cause) => this.#remove(worker, true, reason, cause),
+      receive: (envelope) => {
+        if (this.#backlogs.size > 0) this.#askers.set(envelope as object, [worker, worker.receives]);
+        return endpoint.receive(envelope);
+      },
+      forgetPeer: noop,
+    };
+  }
+
+  #remove(worker: PoolWorker, isDeath: boolean, reason: string, cause: unknown): void {
+    const endpoint = this.#endpoint;
+    const { receives } = worker;
+    if (!this.#workers.delete(worker)) return;
+    if (isDeath) this.#dead.push(receives);
+    if (this.#workers.size > 0) {
+      for (const type of receives ?? []) if (!this.#mayBeReceived(type)) this.#finishAll(type, NO_WORKER);
+    }
+    worker.connection?.close();
+    if (this.#workers.size === 0)
+      return isDeath && endpoint.fail ? endpoint.fail(reason, cause) : endpoint.end(reason, cause);
+    if (isDeath) endpoint.report({ code: 'disconnected', reason: `a worker has left the pool: ${reason}`, cause });
+    this.#update();
+  }
+
+  /** It opens with no names, since the workers' may differ, and a replay event would reach only one of them. */
+  #update(): void {
+    if (this.#workers.size === 0) return;
+    this.#startTasks();
+    if ([...this.#workers].some(({ receives }) => receives)) this.#endpoint.open();
+    else this.#endpoint.suspend();
+  }
+
+  #enqueue(task: Task): void {
+    task.worker = undefined;
+    this.#backlogs.get(task.packet.envelope.type)!.add(task);
+    this.#startTasks();
+  }
+
+  /** Starts the oldest task for which a worker has room, for as long as there is one. */
+  #startTasks(): void {
+    while (this.#workers.size > 0) {
+      let oldest: readonly [Task, PoolWorker] | undefined;
+      for (const [type, { first }] of this.#backlogs) {
+        if (!first || (oldest && oldest[0].order < first.order)) continue;
+        const worker = this.#choose(type);
+        if (worker) oldest = [first, worker];
+        else if (!this.#mayBeReceived(type)) this.#finishAll(type, this.#hasDiedOut(type) ? NO_WORKER : undefined);
+      }
+      if (!oldest) return;
+      this.#backlogs.get(oldest[0].packet.envelope.type)!.remove(oldest[0]);
+      this.#start(...oldest);
+    }
+  }
+
+  /** The least busy worker that has room for an event of `type`. */
+  #choose(type: string): PoolWorker | undefined {
+    let chosen: PoolWorker | undefined;
+    for (const worker of this.#workers) {
+      const hasRoom = !worker.isDraining && worker.inFlight < (chosen?.inFlight ?? this.#settings.maxInFlight);
+      if (hasRoom && worker.receives?.has(type)) chosen = worker;
+    }
+    return chosen;
+  }
+
+  #mayBeReceived(type: string): boolean {
+    for (const { receives } of this.#workers) if (receives?.has(type) !== false) return true;
+    return false;
+  }
+
+  #hasDiedOut(type: string): boolean {
+    return this.#dead.some((receives) => receives?.has(type) !== false);
+  }
+
+  #start(task: Task, worker: PoolWorker): void {
+    const { receives } = worker;
+    task.worker = worker;
+    worker.inFlight++;
+    this.#workers.delete(worker);
+    this.#workers.add(worker);
+    const end = (answer: Answer | void): void => {
+      worker.inFlight--;
+      if (answer?.isUnstarted && worker.receives === receives) worker.isDraining = true;
+      if (answer?.isUnstarted && this.#mayGoElsewhere(task)) return this.#enqueue(task);
+      this.#finish(task, answer);
+      this.#startTasks();
+    };
+    try {
+      void worker.connection!.send(task.packet)!.then(end);
+    } catch (cause) {
+      worker.inFlight--;
+      this.#finish(task, { problem: unsendable(cause) });
+    }
+  }
+
+  /** Buffers that were moved to the first worker are gone, and an answer was for that worker alone. */
+  #mayGoElsewhere({ packet, isUnwanted }: Task): boolean {
+    const isRepeatable = !packet.transfer?.length && !this.#askers.has(packet);
+    return isRepeatable && !isUnwanted && this.#mayBeReceived(packet.envelope.type);
+  }
+
+  #finishAll(type: string, answer: Answer | undefined): void {
+    const backlog = this.#backlogs.get(type);
+    for (let task = backlog?.first; task; task = backlog!.first) {
+      backlog!.remove(task);
+      this.#finish(task, answer);
+    }
+  }
+
+  #finish(task: Task, answer?: Answer | void): void {
+    this.#tasks.delete(task.packet);
+    task.resolve(answer);
+  }
+}
