@@ -12,8 +12,8 @@ import { BRIDGE_SCENARIOS, NATS_SCENARIOS, SCENARIOS } from './scenarios.js';
 
 const SUITES = {
   core: { cases: SCENARIOS, page: 'performance.md' },
-  bridge: { cases: BRIDGE_SCENARIOS, page: 'reference/bridge.md' },
-  nats: { cases: NATS_SCENARIOS, page: 'reference/nats.md' },
+  bridge: { cases: BRIDGE_SCENARIOS, page: 'internals/bridge-speed.md' },
+  nats: { cases: NATS_SCENARIOS, page: 'internals/nats-speed.md' },
 };
 
 const { values: options } = parseArgs({
@@ -41,6 +41,7 @@ process.env.BROWSER_MODULE = path('../spec/e2e/browser.js');
 const LAST_RELEASE = 'last release';
 const oldBench = join(await buildRelease(RELEASES.at(-1)), 'bench');
 cpSync(path('.'), oldBench, { recursive: true });
+cpSync(path('../scripts/nats-server.js'), join(oldBench, '../scripts/nats-server.js'));
 function withLastRelease(scenario) {
   const peers = options['no-peers'] ? [] : scenario.peers;
   const ours = options['no-peers'] ? scenario.ours.slice(0, 1) : scenario.ours;

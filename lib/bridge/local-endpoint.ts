@@ -5,6 +5,7 @@ import type { ListenerStore } from '../index.js';
 import { withAdvice } from '../support/dev.js';
 import { latest } from '../support/latest.js';
 import { log } from '../support/log.js';
+import { audienceOf } from './audience.js';
 import { BridgeError } from './bridge-error.js';
 import { BridgeListener } from './bridge-listener.js';
 import { Identity, randomId } from './identity.js';
@@ -141,6 +142,7 @@ export class LocalEndpoint implements Drainable {
       abandon: (envelope) => this.#inbox.abandon(envelope),
       forgetPeer: () => this.#inbox.forgetPeer(),
       isHeard: (name) => this.#listener.isHeard(name),
+      audienceOf: (name) => audienceOf(this.#engine, receives.get(name)!, this.#listener.listener),
       watch: (name, changed) => {
         const changes = (this.#engine.source as Partial<ListenerStore>)
           .snapshots?.(receives.get(name)!)

@@ -1,4 +1,5 @@
 import type { PayloadEvent } from '../index.js';
+import type { Audience } from './audience.js';
 
 /** An event on its way. It is plain data, and a transport carries all of it. */
 export interface Envelope {
@@ -96,6 +97,8 @@ export interface Endpoint {
   forgetPeer?(): void;
   /** Whether a type has a listener now, apart from this bridge. Inside `pack`, whether the event being sent has one. */
   isHeard?(type: string): boolean;
+  /** @internal Who would get a received type now. */
+  audienceOf?(type: string): Audience;
   /** Calls `changed` now and whenever the store's listeners of a received type change, until the result is called. */
   watch?(type: string, changed: () => void): () => void;
   /** Puts a problem on the bridge's `errors$`. */

@@ -187,7 +187,8 @@ export class Delivery {
     const { engine, event } = this;
     this.state = 'notifying';
     event['~begin'](engine.origin, engine.nests ? this.node?.cause : undefined);
-    const diverted = this.caller.traversal?.isOutdated(this) ? NOBODY : engine.hooks.divert?.(event);
+    const isUnheard = this.caller.traversal?.isOutdated(this) || engine.links?.detourOf(this);
+    const diverted = isUnheard ? NOBODY : engine.hooks.divert?.(event);
     this.isDiverted = diverted !== undefined;
     if (diverted) this.replayEntry = undefined;
     if (this.replayEntry) engine.replays.add(this.replayEntry);
@@ -342,7 +343,7 @@ export class Delivery {
   }
 
   private propagate(outcome: Outcome): void {
-    const goesOn = (this.outcome ?? outcome) === outcome && !this.isDiverted;
+    const goesOn = (this.outcome ?? outcome) === outcome && (!this.isDiverted || this.engine.links?.detourOf(this));
     // Planned first: the links of a provider that has closed are gone as soon as anything else runs.
     const traversal = goesOn ? (this.caller.traversal ?? this.engine.links)?.plan(this) : undefined;
     this.end(outcome);

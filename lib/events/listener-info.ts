@@ -17,6 +17,8 @@ export interface ListenerInfo {
   readonly notify?: (event: BusEvent, target: Target) => unknown;
   /** It holds the place of a responder, which runs after the other listeners. */
   readonly responds?: true;
+  /** It is a subscriber of `observe` or hears only once, so its leaving does not mean that a service is stopping. */
+  readonly isPassing?: true;
 }
 
 /** A registered symbol, so that both builds and every entry know it. */

@@ -1,5 +1,6 @@
 import type { Delivery } from '../delivery/delivery.js';
 import type { Engine } from '../delivery/engine.js';
+import { detours } from './detour.js';
 import { RouteTable } from './route-table.js';
 import { Traversal } from './traversal.js';
 
@@ -13,6 +14,15 @@ export class LinkNode {
 
   /** Whether another engine can be reached over links. The two then count a cascade together. */
   readonly reaches = (engine: Engine): boolean => engine.links?.tree === this.tree;
+
+  get mayDivert(): boolean {
+    return detours.nextStop !== undefined;
+  }
+
+  /** The one provider that an event goes to, unheard, if it will come back to this one through a stream. */
+  detourOf({ engine, event }: Delivery): Engine | undefined {
+    return detours.nextStop?.(engine, event);
+  }
 
   /** Plans where a delivery's event goes next, if anywhere. */
   plan(delivery: Delivery): Traversal | undefined {

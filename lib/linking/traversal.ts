@@ -61,8 +61,9 @@ export class Traversal {
   plan(delivery: Delivery): this {
     const { event, engine } = delivery;
     const routes = event.handled ? [] : (engine.links?.routes.get(event.listenerClass) ?? []);
+    const detour = engine.links?.detourOf(delivery);
     for (const route of routes.reverse()) {
-      if (this.#reached.has(route.to)) continue;
+      if (this.#reached.has(route.to) || (detour && route.to !== detour)) continue;
       this.#reached.add(route.to);
       this.#hops.push({ route, from: delivery });
       if (delivery.tracker) delivery.tracker.linked++;

@@ -51,7 +51,7 @@ function listenWith(
   if (DEV) warnOfMisspeltOptions(settings, ['once', 'signal', 'priority'], types[0]);
   return new Observable((subscriber) => {
     const once = settings.once ? new Once() : undefined;
-    const tell = withInfo<Handler>((event) => emit(subscriber, event), { name: NAME });
+    const tell = withInfo<Handler>((event) => emit(subscriber, event), { name: NAME, isPassing: true });
     register(engine, types, listenerFor(once?.wrap(tell, 'tell first') ?? tell, once), settings, (handle) => {
       once?.attach(handle);
       handle.add(() => subscriber.complete());

@@ -27,6 +27,11 @@ export class Once {
       this.#handle?.unsubscribe();
       return result;
     };
-    return withInfo(runOnce, { listener: handler, hears: () => !this.#spent, forRetry: () => handler });
+    return withInfo(runOnce, {
+      listener: handler,
+      hears: () => !this.#spent,
+      forRetry: () => handler,
+      isPassing: true,
+    });
   }
 }

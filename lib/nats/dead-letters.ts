@@ -1,18 +1,18 @@
 import { type JetStreamManager, jetstreamManager, type StoredMsg } from '@nats-io/jetstream';
 import type { NatsConnection } from '@nats-io/nats-core';
-import { type Codec, type Decoded, decode, type Received } from './format/cloud-event.js';
-import { CODES, hasCode, refusalOf } from './errors.js';
-import { type LetterError, readLetterInfo, retryHeaders } from './format/dead-letter.js';
 import { checkConnection } from './connection-status.js';
-import { headersOf, open } from './format/messages.js';
+import { CODES, hasCode, refusalOf } from './errors.js';
+import { type Codec, decode, type Decoded, type Received } from './format/cloud-event.js';
+import { type LetterError, readLetterInfo, retryHeaders } from './format/dead-letter.js';
+import { headersOf, isDeleteMarker, open } from './format/messages.js';
 import { checkGroup, letterStreamOf, letterSubjectOf, subjectOf } from './format/names.js';
 import {
   checkKnownOptions,
   readStreamOptions,
-  TRANSPORT_OPTIONS,
   STREAM_OPTIONS,
   type StreamOptions,
   type StreamSettings,
+  TRANSPORT_OPTIONS,
 } from './options.js';
 
 /** Whose dead letters to list. */
@@ -138,7 +138,7 @@ export async function deadLetters(connection: NatsConnection, options: DeadLette
     find(manager, letterStreamOf(stream), { seq, next_by_subj: letterSubjectOf(stream, group) });
   const letters: DeadLetter[] = [];
   for (let stored = await next(1); stored; stored = await next(stored.seq + 1)) {
-    letters.push(await readLetter(connection, manager, stored, checked));
+    if (!isDeleteMarker(openStored(stored))) letters.push(await readLetter(connection, manager, stored, checked));
   }
   return letters;
 }

@@ -35,7 +35,8 @@ export const messageOf = (error: unknown): string => partsOf(error).message ?? S
 export const hasCode = (error: unknown, code: number): boolean => partsOf(error).code === code;
 
 /** Whether nobody answers for JetStream. The client also says so where no stream has the subject. */
-export const isUnanswered = (error: unknown): boolean => partsOf(error).name === 'JetStreamNotEnabled';
+export const isUnanswered = (error: unknown): boolean =>
+  partsOf(error).name === 'JetStreamNotEnabled' || partsOf(partsOf(error).cause).name === 'NoResponders';
 
 /**
  * Whether an unanswered request means that there is no JetStream, and not that it is away. A leaf node without one of

@@ -1,34 +1,21 @@
 // What an operator has set up stays as it is.
+import { createRequire } from 'node:module';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { jetstreamManager } from '@nats-io/jetstream';
 import { nanos } from '@nats-io/nats-core';
 import { expect } from 'chai';
-import { eventType } from 'rx-jeve';
-import { deadLetters, overJetStream, overNats } from 'rx-jeve/nats';
+import { deadLetters, overNats } from 'rx-jeve/nats';
 import sinon from 'sinon';
 import { until } from '../support/bridge/contract.js';
 import { range } from '../support/fixtures.js';
+import { order, refund, says, shopOf } from '../support/nats/shop.js';
 import { hubAndLeaf } from '../support/nats/topologies.js';
 import { useWorld } from '../support/nats/world.js';
 
-const [order, refund] = [eventType('order'), eventType('refund')];
-const says = ({ errors }, pattern) => until(() => errors.some(({ message }) => pattern.test(message)), 20_000);
-
 describe("an operator's set-up", () => {
   const world = useWorld(null);
-  const stream = (options, connection = world.connection) =>
-    overJetStream(connection, { stream: 'shop', backoff: 10, ...options });
-  const mailer = (options, work) =>
-    world.joinListening(stream({ group: 'mailer', ...options }), { receive: order }, work);
+  const { stream, mailer, addShop, addConsumer } = shopOf(world);
   const streams = (manager = world.manager) => manager.streams.names().next();
-  const addShop = (config) => world.manager.streams.add({ name: 'shop', subjects: ['shop.>'], ...config });
-  const addConsumer = (config) =>
-    world.manager.consumers.add('shop', {
-      durable_name: 'mailer__order',
-      filter_subject: 'shop.order',
-      ack_policy: 'explicit',
-      ...config,
-    });
   afterEach(() => sinon.restore());
 
   async function send(payloads, ...where) {
@@ -149,6 +136,18 @@ describe("an operator's set-up", () => {
     await addConsumer({ max_expires: nanos(500), max_batch: 1 });
     await says(receiver, /now a dead letter/);
     expect([receiver.heard, sender.failures]).to.deep.equal([[1], []]);
+  });
+
+  it('a server without JetStream closes the bridge, also if the connection is from a second copy of the client', async () => {
+    await world.start({ jetStream: false });
+    const require = createRequire(import.meta.url);
+    for (const path of Object.keys(require.cache)) if (path.includes('@nats-io')) delete require.cache[path];
+    const connection = await require('@nats-io/transport-node').connect({ servers: world.server.servers });
+    expect(connection.constructor).not.to.equal(world.connection.constructor);
+    const sides = [true, false].map((create) => world.join(stream({ create }, connection), { send: order }));
+    for (const { events } of sides) events.dispatch(order(1));
+    await Promise.all(sides.map((side) => says(side, /JetStream is not enabled/))).finally(() => connection.close());
+    expect(sides.map(({ crossing }) => crossing.closed)).to.deep.equal([true, true]);
   });
 
   it('an unknown option draws a warning', async () => {

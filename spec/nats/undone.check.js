@@ -2,10 +2,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { nanos } from '@nats-io/nats-core';
 import { expect } from 'chai';
-import { dispatchSettled, EventProvider, eventType, link } from 'rx-jeve';
-import { originOf } from 'rx-jeve/bridge';
+import { dispatchSettled, EventProvider, eventType, link, respond } from 'rx-jeve';
+import { bridge, originOf } from 'rx-jeve/bridge';
 import { deadLetters, overJetStream } from 'rx-jeve/nats';
-import { NEVER, timer } from 'rxjs';
+import { firstValueFrom, NEVER, timer } from 'rxjs';
 import sinon from 'sinon';
 import { until } from '../support/bridge/contract.js';
 import { range } from '../support/fixtures.js';
@@ -74,6 +74,66 @@ describe('a group on JetStream', () => {
       expect(attempts).to.deep.equal([1, 1, 1]);
     });
   }
+
+  it('goes on reading through events$ or replay when a passing listener has left', async () => {
+    const state = eventType('state', { replay: true });
+    const [watching, keeping] = [
+      world.join(stream('mailer'), RECEIVE),
+      world.join(stream('cache'), { receive: state }),
+    ];
+    const seen = [];
+    watching.events.events$.subscribe(({ payload }) => seen.push(payload));
+    const firsts = [firstValueFrom(watching.events.observe(order)), firstValueFrom(keeping.events.observe(state))];
+    await send(range(3));
+    const { events } = world.join(stream(), { send: state });
+    for (const each of range(3)) await events.dispatchAsync(state(each));
+    await Promise.all([...firsts, whenDone(), until(() => world.isDone('shop', 'cache__state').catch(() => false))]);
+    expect([seen, (await firstValueFrom(keeping.events.observe(state))).payload]).to.deep.equal([range(3), 2]);
+  });
+
+  it('leaves a type in the stream that has lost a lasting listener, whoever watches, and warns if that lasts', async () => {
+    const warned = sinon.stub(console, 'warn');
+    const { events, crossing, listening } = mailer();
+    events.events$.subscribe();
+    await crossing.whenOpen();
+    listening.unsubscribe();
+    await sleep(50);
+    await send(range(3));
+    await until(() => warned.called);
+    await sleep(1100);
+    expect([(await info()).num_pending, warned.callCount]).to.deep.equal([3, 1]);
+    expect(warned.args[0][1]).to.match(/order has lost its last listener/);
+  });
+
+  it('with receiveOwn lets linked providers hear their own event once', async () => {
+    const { events } = world.join(stream('mailer', { receiveOwn: true }), { send: order, receive: order });
+    const [child, grandchild, bubbler] = range(3).map(() => EventProvider.createDefault());
+    link(child, events, { bubble: true, inherit: true });
+    link(grandchild, child, { bubble: true, inherit: true });
+    link(bubbler, events, { bubble: true });
+    const log = [];
+    for (const [name, each] of Object.entries({ events, child, grandchild, bubbler }))
+      each.on(order, (event) => void log.push(`${event.payload} ${name}${originOf(event) ? '' : ' at dispatch'}`));
+    child.dispatch(order('a'));
+    await grandchild.dispatchAsync(order('b'));
+    await bubbler.dispatchAsync(order('c'));
+    await whenDone();
+    const fromStream = [...'abc'].flatMap((each) => ['events', 'child', 'grandchild'].map((name) => `${each} ${name}`));
+    expect(log).to.have.members([...fromStream, 'c bubbler at dispatch']);
+  });
+
+  it("acknowledges a question only when its responder's answer is stored", async () => {
+    const answer = eventType('answer');
+    await world.manager.streams.add({ name: 'answers', subjects: ['answers.>'], max_msg_size: 1000 });
+    const { events } = world.join(stream('mailer'), RECEIVE);
+    bridge(events, stream(undefined, { stream: 'answers' }), { send: answer });
+    const attempts = [];
+    respond(events, order, (event) => answer('x'.repeat(attempts.push(originOf(event).attempt) < 3 ? 5000 : 1)));
+    await send([1]);
+    await until(() => attempts.length === 3);
+    await whenDone();
+    expect([attempts, (await world.stored('answers')).length]).to.deep.equal([[1, 2, 3], 1]);
+  });
 
   it('acknowledges a type that never had a listener, and says so once', async () => {
     await send(range(3));

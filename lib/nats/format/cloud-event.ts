@@ -2,10 +2,10 @@
 import type { Envelope } from '../../bridge/index.js';
 import { isFunction, rejectArgument } from '../../support/check.js';
 import { describe } from '../../support/text.js';
+import { parseJson, readBody } from './body.js';
 import { findFlaw } from './json.js';
 import { attributesOf, metadataOf } from './metadata.js';
 import { readTime, writeTime } from './timestamps.js';
-import { toUtf8 } from './utf8.js';
 
 /** Carries payloads that JSON cannot. All who share a prefix or a stream need the same one. */
 export interface Codec {
@@ -31,7 +31,7 @@ export interface Decoded extends Envelope {
 
 type Attributes = Readonly<Record<string, unknown>>;
 
-const decoder = /* @__PURE__ */ new TextDecoder('utf-8', { fatal: true });
+const encoder = /* @__PURE__ */ new TextEncoder();
 
 /** Requires a codec or `undefined`, and returns it. */
 export function checkCodec(codec: Codec | undefined): Codec | undefined {
@@ -40,7 +40,14 @@ export function checkCodec(codec: Codec | undefined): Codec | undefined {
 }
 
 const toBase64 = (bytes: Uint8Array): string => btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(''));
-const fromBase64 = (text: string): Uint8Array => Uint8Array.from(atob(text), (character) => character.charCodeAt(0));
+
+function fromBase64(text: string): Uint8Array {
+  try {
+    return Uint8Array.from(atob(text), (character) => character.charCodeAt(0));
+  } catch (cause) {
+    throw new TypeError('its attribute data_base64 is not valid base64', { cause });
+  }
+}
 
 /** What the bytes of an event depend on, beside its envelope. */
 export interface Encoding {
@@ -72,47 +79,55 @@ export function encode(
     data: isBinary ? undefined : data,
     data_base64: isBinary ? toBase64(data) : undefined,
   };
-  return toUtf8(JSON.stringify(metadata ? { ...attributesOf(metadata), ...event } : event));
+  return encoder.encode(JSON.stringify(metadata ? { ...attributesOf(metadata), ...event } : event));
 }
 
-function parse(bytes: Uint8Array): unknown {
+const dataOf = (event: unknown): unknown => (event as Attributes | null)?.data;
+
+function parseStructured({ data, headers }: Received, type: string): unknown {
+  const mediaType = headers.get('content-type');
   try {
-    return JSON.parse(decoder.decode(bytes));
+    return parseJson(data, mediaType, type, dataOf);
   } catch (cause) {
-    throw new TypeError('it is not valid JSON in UTF-8', { cause });
+    const format = /^application\/cloudevents(?:-batch)?\+(?!json)(\w+)/i.exec(mediaType ?? '')?.[1];
+    throw format
+      ? new TypeError(`it is a CloudEvent in the format ${format}, and only JSON is read`, { cause })
+      : cause;
   }
 }
 
-/** The value in a body of the given media type. */
-function readBody(bytes: Uint8Array, mediaType: unknown): unknown {
-  if (typeof mediaType !== 'string') return bytes;
-  if (/^[^;]*[/+]json\s*(;|$)/i.test(mediaType)) return parse(bytes);
-  return /^text\//i.test(mediaType) ? decoder.decode(bytes) : bytes;
-}
-
-function readStructured(bytes: Uint8Array): Attributes {
-  const event = parse(bytes) as Attributes | null;
-  if (typeof event !== 'object' || event === null || Array.isArray(event)) throw new TypeError('it is no JSON object');
+function readStructured(message: Received, type: string): Attributes {
+  const event = parseStructured(message, type) as Attributes | null;
+  if (Array.isArray(event))
+    throw new TypeError('it is no JSON object but a batch. Send each event as a message of its own');
+  if (typeof event !== 'object' || event === null) throw new TypeError('it is no JSON object');
   if (Object.hasOwn(event, '__proto__')) throw new TypeError('it has the key __proto__');
   if (event.data_base64 === undefined || event.data_base64 === null) return event;
-  return { ...event, data: readBody(fromBase64(textOf(event, 'data_base64', true)), event.datacontenttype) };
+  return { ...event, data: readBody(fromBase64(textOf(event, 'data_base64', true)), event.datacontenttype, type) };
 }
 
-/** Header values should be percent-encoded, but not every program does that. */
+/** A header's value may be in double quotes. It should be percent-encoded, but not every program does that. */
 function unescape(value: string): string {
+  const unquoted = /^"((?:[^"\\]|\\.)*)"$/.exec(value)?.[1]?.replace(/\\(.)/g, '$1') ?? value;
   try {
-    return decodeURIComponent(value);
+    return decodeURIComponent(unquoted);
   } catch {
-    return value;
+    return unquoted;
   }
 }
 
-function readBinary({ data, headers }: Received): Attributes {
+function readBinary({ data, headers }: Received, type: string): Attributes {
   const named = [...headers].filter(([name]) => name.startsWith('ce-'));
   const event: Attributes = Object.fromEntries(named.map(([name, value]) => [name.slice(3), unescape(value)]));
-  const mediaType = event.datacontenttype ?? headers.get('content-type') ?? 'application/json';
-  // A copy, because the client's bytes are a view of its buffer.
-  return { ...event, data: data.length === 0 ? undefined : readBody(new Uint8Array(data), mediaType) };
+  const mediaType = event.datacontenttype ?? headers.get('content-type');
+  if (data.length === 0) return { ...event, data: undefined };
+  try {
+    // A copy, because the client's bytes are a view of its buffer.
+    return { ...event, data: readBody(new Uint8Array(data), mediaType ?? 'application/json', type) };
+  } catch (cause) {
+    if (mediaType !== undefined) throw cause;
+    throw new TypeError('its data has no content type, and is not valid JSON. Send ce-datacontenttype', { cause });
+  }
 }
 
 function textOf(event: Attributes, name: string, mayBeEmpty = false): string {
@@ -127,7 +142,7 @@ const optionalTextOf = (event: Attributes, name: string): string | undefined =>
 
 function timeOf(event: Attributes): number {
   const text = optionalTextOf(event, 'time');
-  const time = text === undefined ? Date.now() : readTime(text);
+  const time = (text === undefined ? undefined : readTime(text)) ?? Date.now();
   if (Number.isNaN(time)) throw new TypeError('its attribute time is no timestamp');
   return time;
 }
@@ -137,7 +152,7 @@ export function decode(message: Received, type: string, codec: Codec | undefined
   const { headers } = message;
   const isBinary =
     headers.has('ce-specversion') && !/^application\/cloudevents/i.test(headers.get('content-type') ?? '');
-  const event = isBinary ? readBinary(message) : readStructured(message.data);
+  const event = isBinary ? readBinary(message, type) : readStructured(message, type);
   if (textOf(event, 'specversion') !== '1.0') throw new TypeError('its specversion is not 1.0');
   if (event.rxjeveformat !== undefined) throw new TypeError('it is in a later format, which needs a newer rx-jeve');
   if (textOf(event, 'type', true) !== type) {

@@ -1,5 +1,5 @@
 /** How deep objects and arrays may nest in a payload. */
-const MAX_DEPTH = 64;
+export const MAX_DEPTH = 64;
 
 const TOO_DEEP = `is nested more than ${MAX_DEPTH} deep`;
 const PROTO_KEY = 'is a key that could change the prototype of a copy';

@@ -65,3 +65,10 @@ export const unreadable = (cause: unknown): Problem => ({
   reason: `a message was refused: ${messageOf(cause)}.`,
   cause,
 });
+
+/** Whether the server has left this in the place of messages that it has removed. */
+export const isDeleteMarker = ({ data, headers }: Received): boolean =>
+  data.length === 0 && headers.has('nats-marker-reason');
+
+/** Whether the server has taken the body out of a message, as under `headers_only`. */
+export const isStripped = ({ data, headers }: Received): boolean => data.length === 0 && headers.has('nats-msg-size');

@@ -24,7 +24,7 @@ const keyOf = ({ sequence, timestamp }: StreamMessage): string => `${sequence} $
 /** The messages of one type that this instance holds, from their delivery to their acknowledgement. */
 export class Claims {
   readonly acknowledger: Acknowledger;
-  /** Is called when a claim has ended. */
+  /** Is called when a claim has ended, or may start after a pause. */
   onRoom: () => void = noop;
   readonly #context: Context;
   readonly #consumer: ConsumerProvisioner;
@@ -52,6 +52,10 @@ export class Claims {
     return this.#ready.size;
   }
 
+  has(sequence: number): boolean {
+    return this.#all.has(sequence);
+  }
+
   add(message: StreamMessage): void {
     const { position } = this.#consumer;
     const known = this.#all.get(message.sequence);
@@ -67,6 +71,7 @@ export class Claims {
   /** Starts as many as `maxInFlight` allows. */
   start(): void {
     while (this.#ready.size > 0 && this.#running < this.#context.settings.maxInFlight) {
+      if (!this.#context.pacer.mayStart(this.onRoom)) return;
       const claim = this.#ready.take();
       this.#running++;
       claim.startedAt = Date.now();

@@ -4,8 +4,11 @@ import {
   type ConsumerInfo,
   DeliverPolicy,
   type JetStreamManager,
+  RetentionPolicy,
+  type StreamInfo,
 } from '@nats-io/jetstream';
 import { nanos } from '@nats-io/nats-core';
+import { noop } from 'rxjs';
 import { CODES, hasCode, MissingError, SetupError } from '../errors.js';
 import { checkGroup, consumerOf, subjectOf } from '../format/names.js';
 import type { Context } from './context.js';
@@ -23,14 +26,33 @@ export const namesFor = ({ group, prefix }: Settings, type: string) => ({
   subject: subjectOf(prefix, type),
 });
 
+/** What keeps a consumer from being read, if anything does. */
+export function findMisfit(
+  config: ConsumerConfig,
+  { name, subject }: ReturnType<typeof namesFor>,
+): SetupError | undefined {
+  const { filter_subject, filter_subjects, ack_policy, deliver_subject, headers_only, priority_groups } = config;
+  const misfit = (problem: string) =>
+    new SetupError(`the consumer ${name} exists, but ${problem}, or choose another group.`);
+  const hasSubject = filter_subject === subject || (filter_subjects?.length === 1 && filter_subjects[0] === subject);
+  if (!hasSubject || ack_policy !== AckPolicy.Explicit || deliver_subject)
+    return misfit(`is no pull consumer of ${subject} with explicit acknowledgements. Delete it`);
+  if (headers_only) return misfit('has headers_only, and so delivers no payloads. Turn that off');
+  return priority_groups?.length ? misfit('has a priority group, which the bridge cannot join. Delete it') : undefined;
+}
+
 /** Checks a durable consumer, and makes it if it is missing: one that was deleted with its settings and its position. */
 export class ConsumerProvisioner {
   readonly names: ReturnType<typeof namesFor>;
   position = new Position();
+  /** Is told of the consumer's settings whenever they are read. */
+  onConfig: (config: ConsumerConfig) => void = noop;
   readonly #context: Context;
   readonly #stream: StreamProvisioner;
   #last: ConsumerConfig | undefined;
   #streamCreated: string | undefined;
+  #isWorkQueue = false;
+  #refreshing: Promise<ConsumerInfo> | undefined;
 
   constructor(context: Context, stream: StreamProvisioner, names: ReturnType<typeof namesFor>) {
     this.#context = context;
@@ -38,34 +60,38 @@ export class ConsumerProvisioner {
     this.names = names;
   }
 
-  /** Asks the server how far the group is. */
-  async refresh(): Promise<ConsumerInfo> {
+  /** Asks the server how far the group is, and what the settings are now. Calls that overlap share one request. */
+  refresh(): Promise<ConsumerInfo> {
+    return (this.#refreshing ??= this.#read().finally(() => (this.#refreshing = undefined)));
+  }
+
+  async #read(): Promise<ConsumerInfo> {
     const { client, settings } = this.#context;
+    const { deliveries } = this.position;
     const info = await (await client.jetstreamManager(false)).consumers.info(settings.stream, this.names.name);
-    this.position.sync(info);
+    this.position.sync(info, deliveries);
+    if (!findMisfit(info.config, this.names)) this.#last = info.config;
+    this.onConfig(info.config);
     return info;
   }
 
   async ensure(): Promise<ConsumerInfo> {
     const { client, settings } = this.#context;
-    const { name, subject } = this.names;
-    if (settings.create) this.#noteStream((await this.#stream.ensure()).created);
-    const info = await this.refresh().catch(async (error: unknown) => {
+    if (settings.create) this.#noteStream(await this.#stream.ensure());
+    const info = await this.#read().catch(async (error: unknown) => {
       if (hasCode(error, CODES.noStream)) throw new MissingError(`the stream ${settings.stream} is missing`);
       if (!hasCode(error, CODES.noConsumer)) throw error;
       return this.#add(await client.jetstreamManager(false));
     });
-    const { filter_subject, ack_policy, deliver_subject } = info.config;
-    if (filter_subject !== subject || ack_policy !== AckPolicy.Explicit || deliver_subject) {
-      const problem = `the consumer ${name} exists, but is no pull consumer of ${subject} with explicit acknowledgements`;
-      throw new SetupError(`${problem}. Delete it, or choose another group.`);
-    }
+    const misfit = findMisfit(info.config, this.names);
+    if (misfit) throw misfit;
     this.#last = info.config;
     return info;
   }
 
   /** A new stream numbers its messages afresh. */
-  #noteStream(created: string): void {
+  #noteStream({ created, config }: StreamInfo): void {
+    this.#isWorkQueue = config.retention === RetentionPolicy.Workqueue;
     if (Date.parse(created) - Date.parse(this.#streamCreated ?? created) > 0) this.position = new Position();
     this.#streamCreated = created;
   }
@@ -78,7 +104,7 @@ export class ConsumerProvisioner {
     // Another instance may have been quicker, with a position of its own.
     const info = await consumers
       .add(settings.stream, config)
-      .catch((error: unknown) => this.refresh().catch(() => Promise.reject(error)));
+      .catch((error: unknown) => this.#read().catch(() => Promise.reject(error)));
     if (this.#last) {
       const reason = `the consumer ${name} was deleted. It is made again, and goes on at sequence ${info.config.opt_start_seq ?? 1}.`;
       endpoint.report({ code: 'disconnected', reason }, type);
@@ -97,7 +123,9 @@ export class ConsumerProvisioner {
     };
   }
 
+  /** A work queue takes only a consumer that delivers all, and holds nothing that is done. */
   #resumed(last: ConsumerConfig): ConsumerConfig {
+    if (this.#isWorkQueue) return last;
     const config = { ...last, deliver_policy: DeliverPolicy.StartSequence, opt_start_seq: this.position.done + 1 };
     delete config.opt_start_time;
     return config;

@@ -1,9 +1,12 @@
-import type { ConsumerInfo } from '@nats-io/jetstream';
+import type { ConsumerConfig, ConsumerInfo } from '@nats-io/jetstream';
 import { millis } from '@nats-io/nats-core';
 import { noop, Observable, type Subscriber } from 'rxjs';
 import { Claims } from './claims.js';
-import type { ConsumerProvisioner } from './consumer-provisioner.js';
+import { type ConsumerProvisioner, findMisfit } from './consumer-provisioner.js';
 import type { Context } from './context.js';
+import { DeliveryLimit } from './delivery-limit.js';
+import { Demand } from './demand.js';
+import { LetterWriter } from './letter-writer.js';
 import { MessageHandler } from './message-handler.js';
 import type { Publisher } from './publisher.js';
 import { PullSubscription } from './pull-subscription.js';
@@ -12,15 +15,20 @@ import type { StreamMessage } from './stream-message.js';
 const MAX_TICK_MS = 1000;
 /** How long acknowledgements may wait for those of the events that are ready. */
 const MAX_ACK_DELAY_MS = 1;
+/** How often the settings of a consumer without events are read again. With events, that is at every tick. */
+const IDLE_REFRESH_MS = 60_000;
 
 /** Decides when to ask for events of one type, and for how many. */
 export class Consumer {
   readonly provisioner: ConsumerProvisioner;
   readonly #context: Context;
-  readonly #handler: MessageHandler;
+  readonly #demand: Demand;
+  readonly #letters: LetterWriter;
+  readonly #limit: DeliveryLimit;
   readonly #claims: Claims;
   readonly #stopWatching: (() => void) | undefined;
   #run: { readonly subscriber: Subscriber<never>; readonly info: ConsumerInfo } | undefined;
+  #refreshedAt = 0;
   /** Absent between runs, and while it takes no events. */
   #subscription: PullSubscription | undefined;
   #draining: Promise<unknown> | undefined;
@@ -34,23 +42,29 @@ export class Consumer {
   constructor(context: Context, provisioner: ConsumerProvisioner, letters: Publisher) {
     this.provisioner = provisioner;
     this.#context = context;
-    this.#handler = new MessageHandler(context, provisioner, letters);
-    this.#claims = new Claims(context, provisioner, this.#handler);
+    const { names } = provisioner;
+    this.#demand = new Demand(context.endpoint, names.type);
+    this.#letters = new LetterWriter(context, letters, names.type);
+    this.#limit = new DeliveryLimit(context, names, this.#letters);
+    const handler = new MessageHandler(context, provisioner, this.#letters, this.#limit, this.#demand);
+    this.#claims = new Claims(context, provisioner, handler);
+    this.#limit.isClaimed = (sequence) => this.#claims.has(sequence);
+    provisioner.onConfig = (config) => this.#follow(config);
     this.#claims.onRoom = () => this.#goOn();
-    this.#stopWatching = context.endpoint.watch?.(provisioner.names.type, () => {
+    this.#stopWatching = context.endpoint.watch?.(names.type, () => {
       // At once, since a listener may be gone again by the next look.
-      this.#isWanted();
+      this.#demand.isWanted();
       this.#goOn();
     });
   }
 
   /** Reads while it is subscribed to, and errors at a fault. Claims outlast a run. */
   run(info: ConsumerInfo): Observable<never> {
-    const { ack_wait, max_deliver } = info.config;
+    const { ack_wait } = info.config;
     return new Observable((subscriber) => {
       if (subscriber.closed) return;
       this.#run = { subscriber, info };
-      this.#handler.maxDeliver = max_deliver! > 0 ? max_deliver! : Infinity;
+      this.#follow(info.config);
       if (info.num_ack_pending > this.#claims.size) this.#beCautious();
       clearInterval(this.#ticking);
       this.#ticking = setInterval(() => this.#tick(), Math.min(millis(ack_wait!) / 3, MAX_TICK_MS));
@@ -79,16 +93,19 @@ export class Consumer {
   close(): void {
     this.#isStopped = true;
     this.#stopWatching?.();
+    this.#limit.close();
+    this.#letters.close();
     clearInterval(this.#ticking);
     this.#claims.handBack();
     this.#flush();
   }
 
-  /** A type that has lost its last listener is left in the stream. This also notes that it has one. */
-  #isWanted(): boolean {
-    const isHeard = this.#context.endpoint.isHeard?.(this.provisioner.names.type) ?? true;
-    this.#handler.wasHeard ||= isHeard;
-    return isHeard || !this.#handler.wasHeard;
+  /** Takes in the settings, which an operator may change at any time. */
+  #follow(config: ConsumerConfig): void {
+    const misfit = findMisfit(config, this.provisioner.names);
+    this.#refreshedAt = Date.now();
+    if (misfit) this.#run?.subscriber.error(misfit);
+    else this.#limit.update(config);
   }
 
   /** Without prefetching, such an event takes no others with it. Its claim has run out within two waits. */
@@ -105,7 +122,7 @@ export class Consumer {
 
   /** Once stopped, it starts only an event that it has asked for and has room for. */
   #startOrHandBack(mayStart = !this.#isStopped): void {
-    if (!this.#isWanted()) this.#claims.handBack();
+    if (!this.#demand.isWanted()) this.#claims.handBack();
     else if (mayStart) this.#claims.start();
   }
 
@@ -127,7 +144,7 @@ export class Consumer {
     clearTimeout(this.#lateFlush);
     this.#lateFlush = undefined;
     try {
-      const isWanted = this.#isWanted();
+      const isWanted = this.#demand.isWanted();
       if (!isWanted) this.#pause();
       this.#claims.acknowledger.flush();
       if (isWanted && !this.#isStopped) this.#pull();
@@ -158,7 +175,9 @@ export class Consumer {
   #tick(): void {
     this.#claims.renew();
     this.#subscription?.checkDeadline();
-    if (this.#run && this.provisioner.position.isStale) this.provisioner.refresh().catch(noop);
+    const isDue = this.provisioner.position.isStale || Date.now() - this.#refreshedAt > IDLE_REFRESH_MS;
+    if (this.#run && isDue) this.provisioner.refresh().catch(noop);
+    if (!this.#isStopped) this.#demand.warnIfStalled();
     // Nothing tells of the listeners on a linked provider.
     this.#goOn();
   }

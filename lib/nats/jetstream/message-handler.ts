@@ -1,14 +1,17 @@
+import type { ConsumerInfo } from '@nats-io/jetstream';
 import { firstValueFrom, timer } from 'rxjs';
 import type { Answer, Envelope, Problem } from '../../bridge/index.js';
 import { messageOf } from '../errors.js';
 import { decode } from '../format/cloud-event.js';
-import { errorOf, isRetryForOthers, type LetterInfo, retryHeaders, writeLetter } from '../format/dead-letter.js';
-import { headersOf, open, unreadable } from '../format/messages.js';
+import { isRetryForOthers, retryHeaders } from '../format/dead-letter.js';
+import { headersOf, isDeleteMarker, isStripped, open, unreadable } from '../format/messages.js';
 import { tokenOf } from '../format/names.js';
 import { defaultDelay } from './backoff.js';
 import type { ConsumerProvisioner } from './consumer-provisioner.js';
 import type { Context } from './context.js';
-import type { Publisher } from './publisher.js';
+import type { DeliveryLimit } from './delivery-limit.js';
+import type { Demand } from './demand.js';
+import { type LetterWriter, UNFINISHED } from './letter-writer.js';
 import type { StreamMessage } from './stream-message.js';
 
 /** What to tell the server: that the event is done with, or in how many milliseconds it is to come again. */
@@ -17,42 +20,44 @@ export type Verdict = 'done' | number;
 /** How long an acknowledgement that a change of leader has lost may take to be repeated. */
 const LATE_ACK_MS = 1500;
 
-const UNFINISHED: Problem = {
-  code: 'disconnected',
-  reason: 'no attempt was finished. It may crash or block the instances that handle it.',
-};
-
 /** Gives the messages of one type to the bridge, and decides what becomes of each. Nothing here rejects. */
 export class MessageHandler {
-  /** How often the server will deliver a message, if its consumer limits that. */
-  maxDeliver = Infinity;
-  /** Whether the type has ever had a listener here. One that has not is acknowledged unheard. */
-  wasHeard = false;
   readonly #context: Context;
   readonly #consumer: ConsumerProvisioner;
-  readonly #letters: Publisher;
+  readonly #letters: LetterWriter;
+  readonly #limit: DeliveryLimit;
+  readonly #demand: Demand;
   readonly #type: string;
   readonly #group: string;
 
-  constructor(context: Context, consumer: ConsumerProvisioner, letters: Publisher) {
+  constructor(
+    context: Context,
+    consumer: ConsumerProvisioner,
+    letters: LetterWriter,
+    limit: DeliveryLimit,
+    demand: Demand,
+  ) {
     this.#context = context;
     this.#consumer = consumer;
     this.#letters = letters;
+    this.#limit = limit;
+    this.#demand = demand;
     this.#type = consumer.names.type;
     this.#group = context.settings.group!;
   }
 
-  /** Whether one more delivery would make a dead letter of it. With `prefetch`, a crash may have cost it one unfairly. */
+  /** Whether one more delivery would make a dead letter of it. */
   isLastDelivery({ attempt }: Pick<StreamMessage, 'attempt'>): boolean {
-    const { maxAttempts, prefetch } = this.#context.settings;
-    return attempt >= Math.min(prefetch > 0 ? Math.max(maxAttempts, 2) : maxAttempts, this.maxDeliver);
+    return attempt >= Math.min(this.#limit.lastAttempt, this.#limit.value);
   }
 
   async handle(message: StreamMessage): Promise<Verdict> {
     const { endpoint, settings } = this.#context;
     const { attempt } = message;
     const received = open(message);
-    if (isRetryForOthers(received, this.#group)) return 'done';
+    if (isRetryForOthers(received, this.#group) || isDeleteMarker(received)) return 'done';
+    // An operator may just have turned on headers_only. The refresh then stops the consumer.
+    if (isStripped(received) && (await this.#refresh())?.config.headers_only) return defaultDelay(attempt);
     let event;
     try {
       event = decode(received, this.#type, settings.codec);
@@ -65,10 +70,12 @@ export class MessageHandler {
       return (await this.#isDoneElsewhere(message)) ? 'done' : this.#giveUp(message, UNFINISHED);
 
     const { problem, unheard } = await this.#attempt(Object.assign(event, { attempt, mayBeOwn: true }));
-    if (!problem) return unheard && this.wasHeard ? this.handBack(message) : 'done';
+    if (!problem) return unheard && this.#demand.needsListener ? this.handBack(message) : 'done';
     if (problem.code === 'disconnected') return this.handBack(message);
     if (problem.code === 'invalid') return this.#storeLetter(message, problem);
-    return attempt < Math.min(settings.maxAttempts, this.maxDeliver)
+    // An operator may have lowered max_deliver, so that this is the last chance to store a letter.
+    if (attempt < settings.maxAttempts && this.#context.status.isUp) await this.#refresh();
+    return attempt < Math.min(settings.maxAttempts, this.#limit.value)
       ? this.#delayAfter(attempt)
       : this.#giveUp(message, problem);
   }
@@ -97,7 +104,7 @@ export class MessageHandler {
       const timeout = setTimeout(() => {
         const problem: Problem = {
           code: 'overflow',
-          reason: `an attempt took longer than maxDuration (${maxDuration} ms), and was withdrawn.`,
+          reason: `an attempt took longer than maxDuration (${maxDuration} ms), and was cancelled.`,
         };
         resolve({ problem });
         endpoint.report(problem, this.#type);
@@ -115,8 +122,12 @@ export class MessageHandler {
   /** Whether another instance has finished it, and only its acknowledgement was late. */
   async #isDoneElsewhere({ sequence }: StreamMessage): Promise<boolean> {
     await firstValueFrom(timer(LATE_ACK_MS));
-    const info = await this.#consumer.refresh().catch(() => undefined);
+    const info = await this.#refresh();
     return info !== undefined && info.ack_floor.stream_seq >= sequence;
+  }
+
+  #refresh(): Promise<ConsumerInfo | undefined> {
+    return this.#consumer.refresh().catch(() => undefined);
   }
 
   #delayAfter(attempt: number): number {
@@ -131,21 +142,15 @@ export class MessageHandler {
 
   async #giveUp(message: StreamMessage, problem: Problem): Promise<Verdict> {
     const verdict = await this.#storeLetter(message, problem);
-    const reason = `it is now a dead letter of ${this.#group}, which deadLetters() lists: ${errorOf(problem).message}`;
-    if (verdict === 'done') this.#context.endpoint.report({ ...problem, reason }, this.#type);
+    if (verdict === 'done') this.#letters.announce(problem);
     return verdict;
   }
 
-  /** If the letter is refused, the event stays with its consumer. */
+  /** If the letter is refused, the event comes again. Where the server would drop it first, the letter is tried again. */
   async #storeLetter(message: StreamMessage, problem: Problem): Promise<Verdict> {
-    const { endpoint, settings } = this.#context;
-    const { sequence, attempt: attempts } = message;
-    const info: LetterInfo = { group: this.#group, type: this.#type, sequence, attempts, error: errorOf(problem) };
-    const store = async (info: LetterInfo) =>
-      (await this.#letters.store(...writeLetter(settings.stream, message, info))).problem;
-    const refusal = (await store(info)) && (await store({ ...info, empty: true }));
-    if (!refusal) return 'done';
-    endpoint.report({ ...refusal, reason: `its dead letter cannot be stored yet: ${refusal.reason}` }, this.#type);
-    return defaultDelay(attempts);
+    if (await this.#letters.store(message, problem)) return 'done';
+    await this.#refresh();
+    if (message.attempt >= this.#limit.value) void this.#letters.rescue(message, problem);
+    return defaultDelay(message.attempt);
   }
 }

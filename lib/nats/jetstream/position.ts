@@ -12,6 +12,8 @@ export class Position {
   #next: number | undefined;
   readonly #unfinished = new Set<number>();
   #isStale = false;
+  /** Counts the deliveries here, by which `sync` knows an answer of the server that they may have overtaken. */
+  deliveries = 0;
 
   /** The sequence up to which the stream holds nothing left to do. */
   get done(): number {
@@ -20,12 +22,14 @@ export class Position {
     return Math.max(done, this.#floor);
   }
 
-  /** Whether the server would know better. */
+  /** Whether events have been on their way since the server was last asked. */
   get isStale(): boolean {
-    return this.#isStale && this.#next === undefined;
+    return this.#isStale;
   }
 
-  sync({ num_ack_pending, delivered, ack_floor, config }: ConsumerInfo): void {
+  /** @param askedAt - What `deliveries` was when the server was asked. */
+  sync({ num_ack_pending, delivered, ack_floor, config }: ConsumerInfo, askedAt?: number): void {
+    if (askedAt === this.deliveries && delivered.stream_seq < this.#highest) this.#rewind(0);
     const floor = num_ack_pending === 0 ? delivered.stream_seq : ack_floor.stream_seq;
     this.#floor = Math.max(this.#floor, floor, (config.opt_start_seq ?? 1) - 1);
     this.#highest = Math.max(this.#highest, this.#floor);
@@ -41,7 +45,9 @@ export class Position {
     this.sync(info);
   }
 
-  noteDelivery({ sequence, delivery }: StreamMessage): void {
+  noteDelivery({ sequence, delivery, attempt }: StreamMessage): void {
+    this.deliveries++;
+    if (attempt === 1 && sequence <= this.#highest) this.#rewind(sequence - 1);
     if (this.#next !== undefined && delivery !== this.#next) this.#floor = this.done;
     this.#next = delivery === this.#next ? delivery + 1 : undefined;
     this.#highest = Math.max(this.#highest, sequence);
@@ -51,5 +57,11 @@ export class Position {
 
   noteDone(sequence: number): void {
     this.#unfinished.delete(sequence);
+  }
+
+  /** An operator has reset the consumer, so what follows `sequence` is to be done again. */
+  #rewind(sequence: number): void {
+    this.#highest = this.#floor = Math.min(this.done, sequence);
+    this.#next = undefined;
   }
 }

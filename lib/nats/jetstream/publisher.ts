@@ -18,6 +18,8 @@ interface Publication {
 
 /** Stores messages in order. What a fault has left unconfirmed goes first in the next run, under the same id. */
 export class Publisher {
+  /** Whether a stream has ever taken a message. */
+  hasStored = false;
   readonly #connection: NatsConnection;
   readonly #client: JetStreamClient;
   readonly #waiting = new Queue<Publication>();
@@ -79,6 +81,7 @@ export class Publisher {
     }
     if (run !== this.#run) return;
     if (!problem) this.#window = WINDOW;
+    this.hasStored ||= !problem;
     this.#sent.delete(publication);
     publication.answer({ problem });
     this.#sendMore();

@@ -10,7 +10,25 @@ const IDLE_PULL_MS = 10_000;
 /** How long after its expiry a pull counts as lost, as at a change of leader. */
 const GRACE_MS = 2000;
 const MAX_BATCH = 256;
+/** The server drops a client that has 64 MB unread, so all of a bridge's pulls together ask for less. */
+const MAX_BYTES = 8 * 2 ** 20;
+const MAX_BYTES_OF_ALL = 32 * 2 ** 20;
 const EXPIRED = 408;
+const TOO_LARGE = 'Message Size Exceeds MaxBytes';
+const COMPLETED = 'Batch Completed';
+
+interface Pull {
+  readonly isShort: boolean;
+  /** How many messages and bytes may still come. */
+  left: number;
+  bytesLeft: number;
+  hasDelivered: boolean;
+  deadline: number;
+  isLate: boolean;
+}
+
+/** As the server counts it. */
+const sizeOf = (message: Msg): number => (message as { size?(): number }).size?.() ?? message.data.length;
 
 /** What a pull subscription calls. */
 export interface PullListener {
@@ -28,7 +46,9 @@ export class PullSubscription {
   readonly #subject: string;
   readonly #subscription: Subscription;
   readonly #options: { readonly reply: string };
-  #pull: { left: number; readonly isShort: boolean; readonly deadline: number } | undefined;
+  #pull: Pull | undefined;
+  /** Whether the next message is too large for a pull with a limit of bytes. */
+  #isNextTooLarge = false;
   #isBusy: boolean;
   #onEnd: () => void = noop;
 
@@ -52,17 +72,32 @@ export class PullSubscription {
   }
 
   pull(count: number): void {
-    const { max_batch, max_expires } = this.#info.config;
-    const batch = Math.min(count, max_batch || MAX_BATCH);
+    const { connection, endpoint } = this.#context;
+    const { max_batch, max_expires, max_bytes } = this.#info.config;
+    const batch = this.#isNextTooLarge ? 1 : Math.min(count, max_batch || MAX_BATCH);
     const expires = Math.min(this.#isBusy ? BUSY_PULL_MS : IDLE_PULL_MS, max_expires ? millis(max_expires) : Infinity);
-    this.#pull = { left: batch, isShort: this.#isBusy, deadline: Date.now() + expires + GRACE_MS };
-    this.#isBusy = false;
-    this.#context.connection.publish(this.#subject, `{"batch":${batch},"expires":${nanos(expires)}}`, this.#options);
+    const bytes = Math.min(Math.floor(MAX_BYTES_OF_ALL / endpoint.receives.length), max_bytes || MAX_BYTES, MAX_BYTES);
+    // A limit costs one more message from the server, so it is set only where it could be reached.
+    const isLimited = batch > 1 && batch * (connection.info?.max_payload ?? Infinity) > bytes;
+    this.#pull = {
+      isShort: this.#isBusy,
+      left: batch,
+      bytesLeft: isLimited ? bytes : Infinity,
+      hasDelivered: false,
+      deadline: Date.now() + expires + GRACE_MS,
+      isLate: false,
+    };
+    this.#isBusy = this.#isNextTooLarge = false;
+    const limit = isLimited ? `,"max_bytes":${bytes}` : '';
+    connection.publish(this.#subject, `{"batch":${batch},"expires":${nanos(expires)}${limit}}`, this.#options);
   }
 
-  /** Is to be called now and then. */
+  /** Is to be called now and then. One late look proves nothing: a listener may have kept the socket from being read. */
   checkDeadline(): void {
-    if (this.#pull && Date.now() > this.#pull.deadline) this.#listener.fault(new Error('it does not answer'));
+    const pull = this.#pull;
+    if (!pull || Date.now() <= pull.deadline) return;
+    if (pull.isLate) this.#listener.fault(new Error('it does not answer'));
+    pull.isLate = true;
   }
 
   /** Takes what is on its way, and closes. Leaving an open pull can lose a delivery, which then costs an attempt. */
@@ -80,16 +115,27 @@ export class PullSubscription {
   }
 
   #hear(message: Msg): void {
-    const { reply } = message;
-    if (reply) {
+    if (message.reply) return this.#take(message, message.reply);
+    const { code, description } = message.headers ?? {};
+    if (description === TOO_LARGE) {
       this.#isBusy = true;
-      this.#listener.message(new StreamMessage(message, reply));
-      if (this.#pull && --this.#pull.left === 0) this.#end();
-    } else if (message.headers?.code === EXPIRED) {
-      this.#end();
-    } else {
-      this.#listener.fault(new Error(message.headers?.description || 'it does not answer'));
+      this.#isNextTooLarge = this.#pull?.hasDelivered === false;
     }
+    if (code === EXPIRED || description === TOO_LARGE) this.#end();
+    // The last message of a batch has ended its pull already.
+    else if (description !== COMPLETED) this.#listener.fault(new Error(description || 'it does not answer'));
+  }
+
+  #take(message: Msg, reply: string): void {
+    this.#isBusy = true;
+    this.#listener.message(new StreamMessage(message, reply));
+    const pull = this.#pull;
+    if (!pull) return;
+    if (pull.bytesLeft < Infinity) pull.bytesLeft -= sizeOf(message);
+    if (--pull.left === 0 || pull.bytesLeft <= 0) return this.#end();
+    pull.hasDelivered = true;
+    pull.deadline = Math.max(pull.deadline, Date.now() + BUSY_PULL_MS + GRACE_MS);
+    pull.isLate = false;
   }
 
   #end(): void {

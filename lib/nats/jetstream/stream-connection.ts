@@ -5,11 +5,12 @@ import type { Answer, Connection, Endpoint, Envelope } from '../../bridge/index.
 import { ConnectionStatus } from '../connection-status.js';
 import { denialIn, describeDenial, hasNoJetStream } from '../errors.js';
 import { CONTENT_TYPE } from '../format/cloud-event.js';
-import { type Headers, type Packet, packerFor } from '../format/messages.js';
+import { type Headers, packerFor, type Packet } from '../format/messages.js';
 import { letterStreamOf, letterSubjectOf, subjectOf } from '../format/names.js';
 import { Consumer } from './consumer.js';
 import { ConsumerProvisioner, namesFor } from './consumer-provisioner.js';
 import type { Context } from './context.js';
+import { Pacer } from './pacer.js';
 import { Publisher } from './publisher.js';
 import { Recovery } from './recovery.js';
 import type { Settings } from './settings.js';
@@ -45,7 +46,8 @@ export class StreamConnection implements Connection<Packet> {
     this.echoes = receiveOwn;
 
     const client = jetstream(connection, domain ? { domain } : {});
-    const context = { connection, client, endpoint, settings, status: new ConnectionStatus(connection, endpoint) };
+    const status = new ConnectionStatus(connection, endpoint);
+    const context = { connection, client, endpoint, settings, status, pacer: new Pacer() };
     const subjects = [
       ...endpoint.sends.map(({ name }) => subjectOf(prefix, name)),
       ...read.map(({ subject }) => subject),
@@ -142,8 +144,10 @@ export class StreamConnection implements Connection<Packet> {
   ): Observable<never> {
     const { connection, settings } = this.#context;
     // A sender that asks the server nothing finds out only as it publishes that there is no JetStream.
+    // In a cluster it cannot: another node may have it.
+    const mayBeAway = () => settings.create || this.#publisher.hasStored || Boolean(connection.info?.cluster);
     const hasRun = (fault: unknown) =>
-      this.#proven.has(part) && (settings.create || !hasNoJetStream(fault, connection, settings.domain));
+      this.#proven.has(part) && (mayBeAway() || !hasNoJetStream(fault, connection, settings.domain));
     return defer(prepare).pipe(
       switchMap((ready) => {
         this.#proven.add(part);
@@ -167,7 +171,8 @@ export class StreamConnection implements Connection<Packet> {
     const { status, endpoint, settings } = this.#context;
     const ours = this.#consumers.map(({ provisioner }) => `.${settings.stream}.${provisioner.names.name}.`);
     status.denials$.subscribe((denial) => {
-      if (ours.some((part) => `${denial.subject}.`.includes(part))) endpoint.end(describeDenial(denial), denial);
+      if (denial.operation === 'publish' && ours.some((part) => `${denial.subject}.`.includes(part)))
+        endpoint.end(describeDenial(denial), denial);
     });
   }
 }

@@ -1,4 +1,5 @@
 import { DiscardPolicy, type JetStreamManager, type StreamConfig, type StreamInfo } from '@nats-io/jetstream';
+import { warn } from '../../support/log.js';
 import { CODES, hasCode, isRefusal, messageOf, MissingError, SetupError } from '../errors.js';
 import type { Context } from './context.js';
 
@@ -42,9 +43,21 @@ export class StreamProvisioner {
     const info = await this.#findOrAdd(await this.#context.client.jetstreamManager(false));
     const patterns = (info.config.subjects as string[] | undefined) ?? [];
     const missing = subjects.find((subject) => !patterns.some((pattern) => matches(pattern, subject)));
-    if (missing === undefined) return (this.#last = info);
+    // A mirror or a sourced stream keeps the subjects of its origin, which its own settings do not name.
+    const isCopy = Boolean(info.config.mirror ?? info.config.sources?.length);
+    if (missing !== undefined && isCopy && !this.#last) await this.#warnOfWrongPrefix(info);
+    if (missing === undefined || isCopy) return (this.#last = info);
     const problem = `the stream ${name} exists with other subjects (${patterns.join(', ')}), and would not store ${missing}`;
     throw new SetupError(`${problem}. Add ${prefix}.> to them, or give the option prefix.`);
+  }
+
+  async #warnOfWrongPrefix({ state }: StreamInfo): Promise<void> {
+    const { name, prefix } = this.#wanted;
+    if (state.messages === 0) return;
+    const { streams } = await this.#context.client.jetstreamManager(false);
+    const { subjects = {} } = (await streams.info(name, { subjects_filter: `${prefix}.>` })).state;
+    if (Object.keys(subjects).length > 0) return;
+    warn(`the stream ${name} copies another, and holds nothing under ${prefix}.>.`, 'Give the prefix of its origin.');
   }
 
   async #findOrAdd({ streams }: JetStreamManager): Promise<StreamInfo> {
