@@ -6,6 +6,7 @@ import { parseJson, readBody } from './body.js';
 import { findFlaw } from './json.js';
 import { attributesOf, metadataOf } from './metadata.js';
 import { readTime, writeTime } from './timestamps.js';
+import { toUtf8 } from './utf8.js';
 
 /** Carries payloads that JSON cannot. All who share a prefix or a stream need the same one. */
 export interface Codec {
@@ -30,8 +31,6 @@ export interface Decoded extends Envelope {
 }
 
 type Attributes = Readonly<Record<string, unknown>>;
-
-const encoder = /* @__PURE__ */ new TextEncoder();
 
 /** Requires a codec or `undefined`, and returns it. */
 export function checkCodec(codec: Codec | undefined): Codec | undefined {
@@ -79,7 +78,7 @@ export function encode(
     data: isBinary ? undefined : data,
     data_base64: isBinary ? toBase64(data) : undefined,
   };
-  return encoder.encode(JSON.stringify(metadata ? { ...attributesOf(metadata), ...event } : event));
+  return toUtf8(JSON.stringify(metadata ? { ...attributesOf(metadata), ...event } : event));
 }
 
 const dataOf = (event: unknown): unknown => (event as Attributes | null)?.data;
