@@ -34,7 +34,14 @@ type ListenerFor<Subject, Rest extends unknown[] = []> = Subject extends EventSe
     ? L & Listener
     : never;
 
-/** The same as below for a handler that does work, which is cancelled when the host is destroyed. */
+/**
+ * Calls a function for each event, and runs the Observable or promise that it returns. The listener and its work end
+ * when the current component, directive or service is destroyed.
+ *
+ * @throws An error outside an injection context, unless it is given an `injector`. `TypeError` for a wrong argument.
+ * @example
+ * listen(edited, ({ payload }) => http.put('/api/draft', payload), { concurrency: 'concat' });
+ */
 export function listen<Selection extends EventSelection>(
   selection: Selection,
   handler: NoInfer<EffectHandler<SelectedEvent<Selection>>>,
@@ -44,40 +51,42 @@ export function listen<Selection extends EventSelection>(
     HostOptions,
 ): ListenerSubscription;
 /**
- * Registers a function for an event type, a group or a list of either, until the current component, directive or
- * service is destroyed. It marks the host view for check after each notification.
+ * Calls a function for each event of a type, a group or a list of either, until the current component, directive or
+ * service is destroyed. It marks the view for check after each call.
  *
+ * @throws An error outside an injection context, unless it is given an `injector`. `TypeError` for a wrong argument.
  * @example
- * constructor() { listen(userAdded, ({ payload }) => (this.latest = payload.name)); }
+ * constructor() { listen(userAdded, ({ payload }) => this.latest.set(payload.name)); }
  */
 export function listen<Selection extends EventSelection>(
   selection: Selection,
   handler: NoInfer<(event: SelectedEvent<Selection>) => unknown>,
   options?: ListenOptions<PriorityListenerStore> & HostOptions,
 ): ListenerSubscription;
-/** The same for an event type whose payload is a type parameter. */
+/** Calls a function for each event of a type, until the current component, directive or service is destroyed. */
 export function listen<T>(
   type: EventType<T>,
   handler: NoInfer<EventHandler<T>>,
   options?: ListenOptions<PriorityListenerStore> & HostOptions,
 ): ListenerSubscription;
-/** The same for a listener of a listener class. */
+/** Adds a listener of a listener class, until the current component, directive or service is destroyed. */
 export function listen<L extends object>(
   listenerClass: ListenerClass<L>,
   listener: NoInfer<L> & Listener,
   options?: PriorityOptions & HostOptions,
 ): ListenerSubscription;
-/** The same for each class that the listener declares with `@ListensTo`. */
+/** Adds a listener for each class that it declares with `@ListensTo`, until its host is destroyed. */
 export function listen<L extends object>(
   listener: L & { readonly '~listener'?: { 'listen needs a handler as its second argument': never } },
   options?: PriorityOptions & HostOptions,
 ): ListenerSubscription;
-/** The forms above in one, since the compiler explains a mistake by the last that has as many parameters. */
+// The last two hold all forms above, since the compiler explains a mistake by the last that has as many parameters.
+/** Adds a listener, until the current component, directive or service is destroyed. */
 export function listen<Subject extends EventSelection | ListenerClass>(
   subject: Subject,
   listener: NoInfer<ListenerFor<Subject>>,
 ): ListenerSubscription;
-/** The same with options. */
+/** Adds a listener, until the current component, directive or service is destroyed. */
 export function listen<Subject extends EventSelection | ListenerClass>(
   subject: Subject,
   listener: NoInfer<ListenerFor<Subject, [signal: AbortSignal]>>,

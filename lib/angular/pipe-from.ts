@@ -14,8 +14,9 @@ import { checkOptions, isFunction } from '../support/check.js';
 import { checkSelection, findSite, type InjectorOptions } from './site.js';
 
 /**
- * `pipeEvents` on the injected bus, until the current component, directive or service is destroyed. It does not keep the
- * application from being stable, and marks no view. Under zone.js its operator runs outside Angular's zone.
+ * Runs events through an RxJS operator and dispatches what comes out, until the current component, directive or service
+ * is destroyed. It does not keep the application from being stable, and marks no view. Under zone.js its operator runs
+ * outside Angular's zone.
  *
  * @throws An error outside an injection context, unless it is given an `injector`. `TypeError` for a wrong argument.
  * @example

@@ -11,6 +11,7 @@ import { closeLast, forwardFarewells } from './farewell.js';
 /**
  * Gives an application, a route or a component a bus of its own, which closes with its injector.
  *
+ * @throws `TypeError` for an option of the wrong kind, at the latest when the bus is first injected.
  * @example
  * { path: 'editor', providers: [provideEventBus({ inherit: loggedOut })], component: Editor }
  */

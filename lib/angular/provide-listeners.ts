@@ -21,6 +21,7 @@ type Recipe = { readonly ɵprov: { factory(): unknown } };
  * Provides and starts services that listen, for an application or a route. One that is provided above, or
  * `providedIn: 'root'`, is started and not made a second time.
  *
+ * @throws `TypeError` if an argument is no class.
  * @example
  * bootstrapApplication(App, { providers: [provideListeners(Shelf, Session)] });
  */

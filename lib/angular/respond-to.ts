@@ -14,11 +14,12 @@ import { checkOptions, isFunction } from '../support/check.js';
 import { checkSelection, findSite, type InjectorOptions, type ViewOptions } from './site.js';
 
 /**
- * `respond` on the injected bus, until the current component, directive or service is destroyed. An Observable that it
- * runs does not hold the application's stability, and a promise does.
+ * Answers events with other events, until the current component, directive or service is destroyed. It runs after all
+ * other listeners. Server rendering waits for a promise that it returns, but not for an Observable.
  *
+ * @throws An error outside an injection context, unless it is given an `injector`. `TypeError` for a wrong argument.
  * @example
- * respondTo(shelf.wanted, () => http.get<Book[]>('/api/books').pipe(map(shelf.loaded)), { concurrency: 'switch' });
+ * respondTo(shelf.wanted, () => http.get<Book[]>('/api/books').pipe(map((books) => shelf.loaded(books))));
  */
 export function respondTo<Selection extends EventSelection>(
   selection: Selection,

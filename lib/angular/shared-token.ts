@@ -14,5 +14,5 @@ export function sharedToken<T>(name: string, factory: () => T): InjectionToken<T
   const byName = tokens.get(InjectionToken) ?? new Map<string, InjectionToken<unknown>>();
   const token = byName.get(name) ?? new InjectionToken(name, { providedIn: 'root', factory });
   tokens.set(InjectionToken, byName.set(name, token));
-  return token as InjectionToken<T>;
+  return token;
 }

@@ -11,18 +11,19 @@ import type { Transport } from './transport.js';
 export interface Bridge extends Subscription, Disposable {
   /** The state, at once and on each change. It completes after `'closed'`. */
   readonly status$: Observable<'connecting' | 'open' | 'closed'>;
-  /** What came in and reached no listener, and other failures that belong to no dispatch. Unheard, they are logged. */
+  /** What came in and reached no listener, and other failures that belong to no dispatch. Without a subscriber, they are logged. */
   readonly errors$: Observable<BridgeError>;
   /** Resolves when the bridge is open. It rejects if the bridge is or gets closed before. */
   whenOpen(): Promise<void>;
-  /** Takes in no more, finishes what runs and what is unsent, and then closes. */
+  /** Takes in only the answers to what it has sent, finishes what runs and what is unsent, and then closes. */
   drain(): Promise<void>;
 }
 
 /**
- * Carries events between `provider` and listeners on another thread, in another tab or on another machine. To the
- * provider, the far side is one more listener. It closes with the provider, and leaves the transport's port open.
+ * Carries events between a bus and listeners on another thread, in another tab or on another machine. To the
+ * bus, the far side is one more listener. It closes with the bus, and leaves the transport's port open.
  *
+ * @throws `TypeError` if an argument is of the wrong kind, there is nothing to carry, or the port has a bridge already.
  * @example
  * bridge(events, overPort(worker), { send: resizeRequested, receive: resized });
  */

@@ -1,7 +1,7 @@
 import type { Hooks } from '../calling/hooks.js';
+import { detours } from '../delivery/detour.js';
 import type { Engine } from '../delivery/engine.js';
 import type { BusEvent } from '../index.js';
-import { detours } from '../linking/detour.js';
 import { shared } from '../support/shared.js';
 import { arrivalOf } from './origin.js';
 

@@ -21,7 +21,7 @@ export interface BridgeOptions {
   readonly receive?: EventSelection | undefined;
   /** The place of the bridge's listener in a store with priorities. */
   readonly priority?: number | undefined;
-  /** How many events may wait or be unanswered. Default: 100,000. */
+  /** How many events may be unsent or unacknowledged. Default: 100,000. */
   readonly maxPending?: number | undefined;
   /** Carries context with each event. */
   readonly metadata?: MetadataOptions | undefined;

@@ -17,7 +17,7 @@ export interface Envelope {
   readonly attempt?: number;
   /**
    * Whether each far listener waits for the one before, as under `dispatchAsync`. A receiving transport that sends no
-   * answers should set it to false. Where it is missing, it is true with `attempt` or after `open(peerReceives)`.
+   * acknowledgements should set it to false. Where it is missing, it is true with `attempt` or after `open(peerReceives)`.
    */
   readonly inTurn?: boolean | undefined;
   /** Set by a receiving transport if it is to be delivered even to the bridge that has sent it. */
@@ -81,15 +81,15 @@ export interface Endpoint {
   /** Events are to wait in the bridge until the next `open`. */
   suspend(): void;
   /**
-   * The connection is gone for good. The bridge closes, and what is unsent or unanswered fails for this reason.
+   * The connection is gone for good. The bridge closes, and what is unsent or unacknowledged fails for this reason.
    * With a `cause`, it is also reported on `errors$`.
    */
   end(reason: string, cause?: unknown): void;
   /** The same for a far side that has died. It is always reported, and events that nobody else is sent fail from then on. */
   fail?(reason: string, cause?: unknown): void;
-  /** Checks and dispatches what has come in, and answers when its listeners are done. It never rejects. */
+  /** Checks and dispatches what has come in, and resolves with the acknowledgement when its listeners are done. It never rejects. */
   receive(envelope: unknown): Promise<Answer>;
-  /** Withdraws what was given to `receive` and is not answered yet, as the `signal` of `dispatchSettled` does. */
+  /** Cancels what was given to `receive` and is not acknowledged yet, as the `signal` of `dispatchSettled` does. */
   cancel?(envelope: unknown): void;
   /** @internal Drops only the work for it that has not started, as unsubscribing from `dispatch$` does. */
   abandon?(envelope: unknown): void;
@@ -116,7 +116,7 @@ export interface Connection<Packet = Envelope> {
   pack?(envelope: Envelope, event: PayloadEvent, isSentNow?: boolean): Packet;
   /** Is called in order, and only while open. The event has arrived when the result has settled. */
   send(packet: Packet): Promise<Answer | void> | void;
-  /** The sender has withdrawn a packet that `send` was given. The result of that call must still settle. */
+  /** The sender has cancelled a packet that `send` was given. The result of that call must still settle. */
   cancel?(packet: Packet): void;
   /** @internal The sender no longer waits for a packet that `send` was given. Work that has started goes on. */
   abandon?(packet: Packet): void;
@@ -124,7 +124,7 @@ export interface Connection<Packet = Envelope> {
   address?(packet: Packet, question: Envelope): void;
   /** @internal Whether `send` waits for storage, and not for listeners. */
   readonly stores?: boolean;
-  /** For `drain`: stops the flow of events, and resolves when it has dealt with the answers to those it took. */
+  /** For `drain`: stops the flow of events, and resolves when it has dealt with the acknowledgements of those it took. */
   stopReceiving?(): Promise<void>;
   /** Lets go of all that `connect` has taken. It is called once. */
   close(): void;

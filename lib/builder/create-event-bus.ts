@@ -15,7 +15,7 @@ export interface BusOptions extends ProviderOptions<Interceptors> {
 }
 
 /**
- * Makes an event bus: a provider whose listeners can have priorities.
+ * Makes an event bus. Its listeners run inside `dispatch`, unless you give a `scheduler`.
  *
  * @throws `TypeError` for an option of the wrong kind.
  * @example

@@ -26,7 +26,6 @@ export interface Frame {
 interface CallStack {
   /** Whoever sets `top` restores it in a `finally`, by a plain assignment: a call there could fail on a full stack. */
   current: { top: Frame | undefined };
-  entries: number;
   /** The job whose handler was called last and has not returned. */
   startingJob: Job | undefined;
 }
@@ -34,17 +33,18 @@ interface CallStack {
 /** What is running now, on any provider. */
 export const callStack = /* @__PURE__ */ shared<CallStack>('call stack', () => ({
   current: { top: undefined },
-  entries: 0,
   startingJob: undefined,
 }));
+
+let entries = 0;
 
 /**
  * Makes `frame` the innermost. Now and then it replaces `current`, to keep that in the young generation: V8 has to
  * record each store of a new object in an old one, which would add a tenth to a dispatch's time.
  */
 export function enter(frame: Frame): void {
-  callStack.entries = (callStack.entries + 1) & 1023;
-  if (callStack.entries === 0) callStack.current = { top: frame };
+  entries = (entries + 1) & 1023;
+  if (entries === 0) callStack.current = { top: frame };
   else callStack.current.top = frame;
 }
 

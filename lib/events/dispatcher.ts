@@ -1,6 +1,6 @@
 import type { BusEvent } from './bus-event.js';
 
-/** Hears of each listener that throws or rejects. What it throws is logged, except an `AbortionException`. */
+/** Is called with the error of each listener that throws or rejects. What it throws is logged, except an `AbortionException`. */
 export type ExceptionCallback = (error: unknown, listener: object, event: BusEvent) => void;
 
 /** Settings for one dispatch. */
@@ -27,12 +27,19 @@ export type EventOf<L, Name> = [Name] extends [keyof L]
     : never
   : unknown;
 
-/** How a listener is told: the name of its method, or a function that makes the call. */
+/** How a listener is called: the name of its method, or a function that makes the call. */
 export type Target = string | ((listener: object, event: BusEvent) => unknown);
 
 /** The part of a provider that sends events. */
 export interface Dispatcher {
-  /** Sends an event that knows its own target. */
+  /**
+   * Sends an event to its listeners. What one of them throws goes to the exception callback, and the others still run.
+   *
+   * @throws `TypeError` if `event` is no event. `DispatchLimitError` if this dispatch passes a limit. An
+   * `AbortionException` of a listener that runs inside this call.
+   * @example
+   * events.dispatch(userAdded({ name: 'root' }));
+   */
   dispatch(event: BusEvent & DefaultDispatchable, options?: DispatchOptions): void;
   /** Calls the named method on each listener that has it. */
   dispatch<L extends object, Name extends string>(

@@ -24,15 +24,22 @@ export type EventGroup<Name extends string, Members> = {
 
 /** Describes a payload, for `eventType` or `eventGroup`, of the type that `schema` puts out. */
 export function payload<T>(options: SchemaOptions<T>): PayloadDescription<T>;
-/** Describes a payload, for `eventType` or `eventGroup`. It takes the options of `eventType`. */
+/**
+ * Says what data an event type carries. Without a type argument, it carries none.
+ *
+ * @throws `TypeError` if an option is of the wrong kind.
+ * @example
+ * const themeChanged = eventType('themeChanged', payload<string>({ replay: true }));
+ */
 export function payload<T = void>(options?: EventTypeOptions): PayloadDescription<T>;
 export function payload<T>(options?: TypeOptions<T>): PayloadDescription<T> {
   return { '~options': checkTypeOptions(options) };
 }
 
 /**
- * Declares related event types together. The group is a selection of them all.
+ * Declares related event types together. Listen to the group to get the events of them all.
  *
+ * @throws `TypeError` if `name` is no string, or a member is not made by `payload`.
  * @example
  * const cart = eventGroup('cart', { added: payload<Item>(), cleared: payload() });
  * events.dispatch(cart.added(tea));

@@ -50,16 +50,17 @@ export function checkTypeOptions<T>(options: TypeOptions<T> | undefined, type?: 
 }
 
 /**
- * Declares a kind of event. Its name is a literal type, so `type` and `match` narrow it exactly.
+ * Declares a kind of event. Call the result to make an event, and pass it to `on` to listen.
  *
+ * @throws `TypeError` if `name` is no string, or an option is of the wrong kind.
  * @example
  * const userAdded = eventType('userAdded', payload<User>());
- * events.dispatch(userAdded(ada));
+ * events.dispatch(userAdded(user));
  */
 export function eventType<T, Name extends string>(name: Name, payload: PayloadDescription<T>): EventType<T, Name>;
 /** Declares a kind of event whose payload has the type that `schema` puts out. */
 export function eventType<T>(name: string, options: SchemaOptions<T>): EventType<T>;
-/** Declares a kind of event whose name is any `string` to the compiler, which so tells it from others by `T` alone. */
+/** Declares a kind of event. Prefer `eventType(name, payload<T>())`, with which `type` and `match` narrow exactly. */
 export function eventType<T = void>(name: string, options?: EventTypeOptions): EventType<T>;
 export function eventType<T>(name: string, second?: TypeOptions<T> | PayloadDescription<T>): EventType<T> {
   const options = (second as PayloadDescription<T> | undefined)?.['~options'] ?? (second as TypeOptions<T>);

@@ -1,6 +1,6 @@
 import type { Delivery } from '../delivery/delivery.js';
+import { detours } from '../delivery/detour.js';
 import type { Engine } from '../delivery/engine.js';
-import { detours } from './detour.js';
 import { RouteTable } from './route-table.js';
 import { Traversal } from './traversal.js';
 

@@ -18,9 +18,10 @@ export interface LinkOptions {
 }
 
 /**
- * Joins two providers in one thread, until the `Subscription` ends or either closes. No provider gets a dispatch
+ * Passes events between two buses in one thread, until the `Subscription` ends or either closes. No bus gets a dispatch
  * twice, and an awaited dispatch waits for the listeners on all of them.
  *
+ * @throws `TypeError` if an argument is of the wrong kind, or the link would close a loop.
  * @example
  * link(editorEvents, appEvents, { inherit: loggedOut, bubble: saved });
  */

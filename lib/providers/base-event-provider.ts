@@ -40,9 +40,9 @@ type Noting<Given> = Given extends never ? Given : never;
 
 /** The API that all providers share. */
 export abstract class BaseEventProvider<Source extends ListenerSource> implements Dispatcher {
-  /** Each event that this provider delivered, handled or not, after its listeners. Completes on `close`. */
+  /** Emits each event of this bus after its listeners, handled or not. It completes on `close`. */
   declare readonly events$: Observable<DeliveredEvent>;
-  /** Each listener failure, beside the exception callback. Never errors, and completes on `close`. */
+  /** Emits each failure of a listener, which the exception callback gets too. It never errors, and completes on `close`. */
   declare readonly failures$: Observable<FailedEventInvocation>;
   /** Whether events are queued or listeners' promises are pending: at once, then on each change. */
   declare readonly busy$: Observable<boolean>;
@@ -57,7 +57,14 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
     this.busy$ = output(engine, engine.activity.busy$);
   }
 
-  /** Sends an event that knows its own target. */
+  /**
+   * Sends an event to its listeners. What one of them throws goes to the exception callback, and the others still run.
+   *
+   * @throws `TypeError` if `event` is no event. `DispatchLimitError` if this dispatch passes a limit. An
+   * `AbortionException` of a listener that runs inside this call.
+   * @example
+   * events.dispatch(userAdded({ name: 'root' }));
+   */
   dispatch(event: BusEvent & DefaultDispatchable, options?: DispatchOptions): void;
   /** Calls the named method on each listener that has it. */
   dispatch<L extends object, Name extends string>(
@@ -86,17 +93,21 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
   }
 
   /**
-   * Dispatches for each subscriber, waits for each listener's promise in turn, then emits the event and completes.
-   * Unsubscribing cancels the listeners not yet called. It completes empty if the provider is or gets closed.
+   * Sends an event each time that you subscribe, and emits it when its listeners are done. Each listener waits for the
+   * one before. Unsubscribing cancels the listeners not yet called. It completes empty if the bus is or gets closed.
+   *
+   * @throws `TypeError` if `event` is no event. An abortion or a limit is an error of the Observable.
+   * @example
+   * events.dispatch$(leaving()).subscribe(({ handled }) => console.log(handled));
    */
   dispatch$<E extends BusEvent & DefaultDispatchable>(event: E, options?: DispatchOptions): Observable<E>;
-  /** The same, calling the named method. */
+  /** Sends an event of a listener class to the named method of each listener in turn, and waits for them. */
   dispatch$<E extends BusEvent, L extends object, Name extends string>(
     event: E & BusEvent<unknown, L> & NoInfer<EventOf<L, Name>>,
     target: Checked<L, Name>,
     options?: DispatchOptions,
   ): Observable<E>;
-  /** The same, calling `target` with each listener. */
+  /** Sends an event of a listener class by calling `target` with each listener in turn, and waits for them. */
   dispatch$<E extends BusEvent, L extends object>(
     event: E & BusEvent<unknown, L>,
     target: (listener: L, event: E) => unknown,
@@ -107,15 +118,21 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
     return output(engine, dispatchObserved(engine, readDispatch(event, second, third)));
   }
 
-  /** `dispatch$` as a promise of the event. It rejects if the provider is or gets closed. */
+  /**
+   * Sends an event, and resolves with it when its listeners are done. Each listener waits for the one before.
+   *
+   * @throws `TypeError` if `event` is no event. The promise rejects on an abortion, at a limit, or if the bus closes.
+   * @example
+   * const { handled } = await events.dispatchAsync(leaving());
+   */
   dispatchAsync<E extends BusEvent & DefaultDispatchable>(event: E, options?: DispatchOptions): Promise<E>;
-  /** The same, calling the named method. */
+  /** Sends an event of a listener class to the named method of each listener in turn, and waits for them. */
   dispatchAsync<E extends BusEvent, L extends object, Name extends string>(
     event: E & BusEvent<unknown, L> & NoInfer<EventOf<L, Name>>,
     target: Checked<L, Name>,
     options?: DispatchOptions,
   ): Promise<E>;
-  /** The same, calling `target` with each listener. */
+  /** Sends an event of a listener class by calling `target` with each listener in turn, and waits for them. */
   dispatchAsync<E extends BusEvent, L extends object>(
     event: E & BusEvent<unknown, L>,
     target: (listener: L, event: E) => unknown,
@@ -130,21 +147,34 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
     return dispatchPromised(engine, readDispatch(args[0], args[1], args[2]));
   }
 
-  /** Registers a handler that does work: the Observable that it returns is subscribed to, or its promise followed. */
+  /**
+   * Calls a function for each event, and runs the Observable or promise that it returns. `concurrency` says what happens
+   * to an event that comes meanwhile. Unsubscribing the result removes the listener and cancels its work.
+   *
+   * @throws `TypeError` if an argument is of the wrong kind, or the options do not go together.
+   * @example
+   * events.on(edited, ({ payload }) => save(payload), { concurrency: 'concat' });
+   */
   on<Selection extends EventSelection, Store extends ListenerStore = ListenerStore>(
     this: { listeners(): Store },
     selection: Selection,
     handler: NoInfer<EffectHandler<SelectedEvent<Selection>>>,
     options: NoInfer<EffectOptions<Store, SelectedEvent<Selection>> | BackgroundOptions<Store>>,
   ): ListenerSubscription;
-  /** Registers a function for an event type, a group, or a list of either. */
+  /**
+   * Calls a function for each event of a type, a group, or a list of either. Unsubscribing the result removes it.
+   *
+   * @throws `TypeError` if an argument is of the wrong kind.
+   * @example
+   * events.on(userAdded, ({ payload }) => console.log(payload.name));
+   */
   on<Selection extends EventSelection, Store extends ListenerStore = ListenerStore>(
     this: { listeners(): Store },
     selection: Selection,
     handler: NoInfer<(event: SelectedEvent<Selection>) => unknown>,
     options?: NoInfer<ListenOptions<Store>>,
   ): ListenerSubscription;
-  /** Registers a function for an event type whose payload is a type parameter. */
+  /** Calls a function for each event of a type. Unsubscribing the result removes it. */
   on<T, Store extends ListenerStore = ListenerStore>(
     this: { listeners(): Store },
     type: EventType<T>,
@@ -152,7 +182,13 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
     options?: NoInfer<ListenOptions<Store>>,
   ): ListenerSubscription;
   // The compiler explains a mistake by the last overload, so this one repeats the first, which knows every option.
-  /** Registers a handler that does work. */
+  /**
+   * Calls a function for each event of a type, a group, or a list of either. Unsubscribing the result removes it.
+   *
+   * @throws `TypeError` if an argument is of the wrong kind.
+   * @example
+   * events.on(userAdded, ({ payload }) => console.log(payload.name));
+   */
   on<Selection extends EventSelection, Store extends ListenerStore = ListenerStore, Given = never>(
     this: { listeners(): Store },
     selection: Selection,
@@ -165,13 +201,20 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
     return on(ownEngine(this), selection, handler as EffectHandler<BusEvent>, options);
   }
 
-  /** The events of a selection. Each subscription is a listener in the store, and completes when the store drops it. */
+  /**
+   * Gives the events of a type, a group, or a list of either as an Observable. Each subscription is a listener, and
+   * completes when the bus closes.
+   *
+   * @throws `TypeError` if the first argument is no event type, group or list of those.
+   * @example
+   * const names$ = events.observe(userAdded).pipe(map(({ payload }) => payload.name));
+   */
   observe<Selection extends EventSelection, Store extends ListenerStore = ListenerStore>(
     this: { listeners(): Store },
     selection: Selection,
     options?: NoInfer<ListenOptions<Store>>,
   ): Observable<SelectedEvent<Selection>>;
-  /** The events of a type whose payload is a type parameter. */
+  /** Gives the events of a type as an Observable. Each subscription is a listener. */
   observe<T, Store extends ListenerStore = ListenerStore>(
     this: { listeners(): Store },
     type: EventType<T>,
@@ -185,7 +228,7 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
     options?: NoInfer<ListenOptions<Store>>,
   ): Observable<EventOf<L, Name> extends BusEvent ? EventOf<L, Name> : BusEvent<unknown, L>>;
   // With more than three overloads the compiler explains a mistake by the last alone. This one repeats the third.
-  /** The events sent to one method of a listener class. */
+  /** Gives events as an Observable: those of a type, a group or a list, or those for one method of a listener class. */
   observe<
     L extends object = () => void,
     Name extends MethodName<L> = MethodName<L>,
@@ -215,7 +258,13 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
     return ownEngine(this).source as Source;
   }
 
-  /** Sets the callback for events dispatched from now on. `null` restores the default. */
+  /**
+   * Sets the function that gets the listeners' errors, for events dispatched from now on. `null` restores the default.
+   *
+   * @throws `TypeError` if `callback` is neither a function nor `null`.
+   * @example
+   * events.setExceptionCallback((error) => report(error));
+   */
   setExceptionCallback(callback: ExceptionCallback | null): void {
     if (callback !== null && !isFunction(callback)) {
       rejectArgument('callback', callback, 'a function, or null for the default');
@@ -223,7 +272,12 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
     ownEngine(this).callback = callback ?? undefined;
   }
 
-  /** Resolves when no event is queued and no listener's promise is pending, or on `close`. */
+  /**
+   * Resolves when no event waits and no listener's work is running, or when the bus closes. It never rejects.
+   *
+   * @example
+   * await events.whenIdle();
+   */
   whenIdle(): Promise<void> {
     return ownEngine(this).activity.whenIdle();
   }
@@ -238,7 +292,14 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
     return !ownEngine(this).closed;
   }
 
-  /** Drops queued events, cancels timers, completes the streams and closes the store. Only the first call counts. */
+  /**
+   * Closes the bus at once: it drops the events that wait, cancels work, and removes all listeners. To finish the work
+   * first, use `drain`. Later calls do nothing.
+   *
+   * @throws What a listener's `onUnregister` throws.
+   * @example
+   * events.close();
+   */
   close(): void {
     const engine = ownEngine(this);
     if (!engine.closed) engine.close();

@@ -54,7 +54,7 @@ export function drain(provider: Dispatcher, options?: DrainOptions): Promise<voi
 
 async function shutDown(engine: Engine, close: () => void): Promise<void> {
   const closed = new Promise<void>((resolve) => engine.lifetime.add(resolve));
-  const waitFor = async (steps: (Promise<void> | undefined)[]): Promise<void> => {
+  const waitFor = async (steps: Promise<void>[]): Promise<void> => {
     await Promise.race([Promise.all(steps), closed]);
     if (!engine.closed) return;
     throw new Error(
@@ -63,7 +63,7 @@ async function shutDown(engine: Engine, close: () => void): Promise<void> {
   };
   try {
     for (let round = 0; ; round++) {
-      await waitFor(drainablesOf(engine).map((part) => part.stopIntake?.()));
+      await waitFor(drainablesOf(engine).flatMap((part) => part.stopIntake?.() ?? []));
       // Nothing may come between the look that finds it idle and the next step.
       do await waitFor([engine.activity.whenIdle()]);
       while (engine.activity.isBusy());

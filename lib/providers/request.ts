@@ -48,8 +48,8 @@ export function request<T>(
 ): Observable<T> {
   const engine = engineOf(provider);
   const dispatch = readDispatch(event);
-  if (!isEventType(replyType as unknown))
-    rejectArgument(parameterFor('replyType', event.listenerClass), replyType, 'one event type');
+  const given: unknown = replyType;
+  if (!isEventType(given)) rejectArgument(parameterFor('replyType', event.listenerClass), replyType, 'one event type');
   const reply$ = new Observable<T>((subscriber) => {
     const tracker = new DispatchTracker();
     // Added first: a listener may unsubscribe before the dispatch returns.

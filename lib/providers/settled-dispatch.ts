@@ -14,14 +14,15 @@ import { type DispatchArguments, forEachTarget, readDispatch } from './dispatch-
 
 /** Settings for one settled dispatch. */
 export interface SettleOptions extends DispatchOptions {
-  /** Withdraws the dispatch: listeners not yet called are not called, and the work that it started is cancelled. */
+  /** Cancels the dispatch: listeners not yet called are not called, and the work that it started is cancelled. */
   readonly signal?: AbortSignal | undefined;
 }
 
 /**
- * Delivers an event exactly as `dispatch` does, and resolves once all the work that the listeners returned has ended.
+ * Sends an event as `dispatch` does, and resolves with how it went once all the work of its listeners has ended.
  * It never rejects: failures go to the exception callback, and show in the result.
  *
+ * @throws `TypeError` if an argument is of the wrong kind.
  * @example
  * const { ok, answers } = await dispatchSettled(events, shelf.wanted());
  */
@@ -30,14 +31,14 @@ export function dispatchSettled<E extends BusEvent & DefaultDispatchable>(
   event: E,
   options?: SettleOptions,
 ): Promise<Settlement<E>>;
-/** The same, calling the named method. */
+/** Sends an event of a listener class to the named method, and resolves with how it went. */
 export function dispatchSettled<E extends BusEvent, L extends object, Name extends string>(
   provider: Dispatcher,
   event: E & BusEvent<unknown, L> & NoInfer<EventOf<L, Name>>,
   target: Checked<L, Name>,
   options?: SettleOptions,
 ): Promise<Settlement<E>>;
-/** The same, calling `target` with each listener. */
+/** Sends an event of a listener class by calling `target` with each listener, and resolves with how it went. */
 export function dispatchSettled<E extends BusEvent, L extends object>(
   provider: Dispatcher,
   event: E & BusEvent<unknown, L>,
@@ -55,9 +56,9 @@ export function dispatchSettled(
   const signal = checkSignal((dispatch.options as SettleOptions).signal, event.listenerClass);
   const tracker = new DispatchTracker();
   const settlement = new Promise<Settlement>((resolve) => tracker.follow(() => resolve(tracker.toSettlement(event))));
-  const withdrawal = new Subscription(() => tracker.cancel());
-  tracker.follow(() => withdrawal.unsubscribe());
-  endOnAbort(withdrawal, signal);
+  const cancellation = new Subscription(() => tracker.cancel());
+  tracker.follow(() => cancellation.unsubscribe());
+  endOnAbort(cancellation, signal);
   dispatchTracked(engine, dispatch, tracker);
   return settlement;
 }

@@ -34,11 +34,12 @@ export interface RespondOptions<Event = BusEvent> extends WorkOptions<Event> {
 }
 
 /**
- * Registers a function that answers events with events, which are dispatched on `provider`. It starts after all other
- * listeners, and no answer overtakes its question.
+ * Adds a listener that answers events with other events, which are dispatched on the same bus. It runs after all other
+ * listeners, and may return an event, a list of events, or a promise or an Observable of those.
  *
+ * @throws `TypeError` if an argument is of the wrong kind, or the options do not go together.
  * @example
- * respond(events, search.typed, ({ payload }) => find(payload).pipe(map(search.found)), { concurrency: 'switch' });
+ * respond(events, search.typed, async ({ payload }) => search.found(await find(payload)), { concurrency: 'switch' });
  */
 export function respond<Selection extends EventSelection>(
   provider: Dispatcher,

@@ -37,20 +37,15 @@ export class SynchronousEngine extends Engine {
    */
   override sendToHandlers(event: BusEvent): void {
     const outer = callStack.current.top;
+    const needsDelivery = event.listenerClass.replay === true || (this.links !== undefined && this.links.mayDivert);
+    if (needsDelivery) super.sendToHandlers(event);
     // An outermost dispatch has a short way of its own: V8 inlines it whole, with no outer frame to think of.
-    if (
-      outer === undefined &&
-      this.isPlain === true &&
-      this.links === undefined &&
-      event.listenerClass.replay === false
-    )
-      this.callHandlers(event, undefined);
+    else if (outer === undefined && this.isPlain === true) this.callHandlers(event, undefined);
     else this.sendNested(event, outer);
   }
 
   private sendNested(event: BusEvent, outer: Frame | undefined): void {
-    if (event.listenerClass.replay === false && !this.links?.mayDivert && this.admitFast(outer))
-      this.callHandlers(event, outer);
+    if (this.admitFast(outer)) this.callHandlers(event, outer);
     else super.sendToHandlers(event);
   }
 

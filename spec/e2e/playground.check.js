@@ -251,8 +251,6 @@ describe('the playground', () => {
         await click('Fire one');
         await page.getByLabel('Search for tea').fill('s'.repeat(200));
         await shows('#status', 'The bus is ready.');
-        if (process.env.NARROW_SCREENSHOT)
-          await page.screenshot({ path: process.env.NARROW_SCREENSHOT, fullPage: true });
         const tooWide = await page.evaluate(() =>
           [...document.querySelectorAll('html, section, app-listener-card, ol')]
             .filter((each) => each.scrollWidth > each.clientWidth)

@@ -5,7 +5,7 @@ import type { TransferOptions } from './packet.js';
 
 /** Settings of a transport to one far side. */
 export type PortOptions = TransferOptions & {
-  /** Outlives the far side's goodbye, and waits for the next bridge there. */
+  /** Keeps the bridge when the far side closes its own. Events then wait for the next bridge there. */
   readonly reconnect?: boolean | undefined;
 };
 

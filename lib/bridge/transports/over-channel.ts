@@ -8,7 +8,7 @@ import { onMessage } from './on-message.js';
 type Channel = { readonly name?: string; postMessage(message: never): void };
 
 /**
- * A transport to all tabs and workers on a `BroadcastChannel`, with no answers and no replay. Given a name, it opens
+ * A transport to all tabs and workers on a `BroadcastChannel`, with no acknowledgements and no replay. Given a name, it opens
  * a channel and closes it with the bridge. A channel that is given stays open.
  */
 export function overChannel(nameOrChannel: string | Channel): Transport {

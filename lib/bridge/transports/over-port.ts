@@ -33,8 +33,12 @@ function adaptBrowserPort(port: EventTarget & { start?(): void }): Pick<PortAdap
 }
 
 /**
- * A transport with answers, over a browser's or Node's `Worker`, a worker's `self` or `parentPort`, a `MessagePort`, or
+ * Makes a transport to one far side, over a browser's or Node's `Worker`, a worker's `self` or `parentPort`, a `MessagePort`, or
  * a shared worker's `port`. Other messages on the port are left alone.
+ *
+ * @throws `TypeError` if `port` is none of those.
+ * @example
+ * bridge(events, overPort(worker), { send: requested, receive: counted });
  */
 export function overPort(port: Port | null, options?: PortOptions): Transport<unknown> {
   const given = Object(port) as Partial<MessagePort & NodePort & Window>;

@@ -27,7 +27,7 @@ export interface JetStreamOptions extends StreamOptions {
   readonly maxAttempts?: number | undefined;
   /** The wait before the next attempt. Default: one second, doubled each time up to a minute. */
   readonly backoff?: Backoff | undefined;
-  /** Milliseconds after which an attempt is withdrawn, and counts as failed. */
+  /** Milliseconds after which an attempt is cancelled, and counts as failed. */
   readonly maxDuration?: number | undefined;
   /** How many events of a type this instance handles at once. Default: 1. */
   readonly maxInFlight?: number | undefined;

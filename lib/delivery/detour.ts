@@ -1,6 +1,6 @@
-import type { Engine } from '../delivery/engine.js';
 import type { BusEvent } from '../events/bus-event.js';
 import { shared } from '../support/shared.js';
+import type { Engine } from './engine.js';
 
 /**
  * A bridge that gets its own events back diverts them at dispatch. A linked provider that would get one back from there
