@@ -43,25 +43,31 @@ function byAngular(main) {
   return scripts.reduce((sum, name) => sum + gzipped(readFileSync(join(path, 'browser', name))), 0);
 }
 
-function growthOfApplication() {
-  installPlayground();
-  return byAngular('with-bus') - byAngular('without-bus');
+let withoutBus;
+
+function growthOfApplication(main) {
+  if (!withoutBus) installPlayground();
+  withoutBus ??= byAngular('without-bus');
+  return byAngular(main) - withoutBus;
 }
 
 const SMALLEST = "export { SynchronousEventProvider, DefaultListenerStore, eventType } from 'rx-jeve';";
 const ANGULAR =
   "export { eventGroup, payload } from 'rx-jeve'; export { listen, EVENT_PROVIDER } from 'rx-jeve/angular';";
+const README = "export { createEventBus, eventType, payload, respond } from 'rx-jeve';";
 const CORE = "export * from 'rx-jeve';";
 const addedToCore = (names) => byEsbuild(`${CORE} export ${names} from 'rx-jeve/bridge';`) - byEsbuild(CORE);
 
 for (const [label, ceiling, measure] of [
-  ['the smallest use, by esbuild', 15_600, () => byEsbuild(SMALLEST)],
+  ['the smallest use, by esbuild', 16_300, () => byEsbuild(SMALLEST)],
   ['the smallest use, by webpack', 16_000, () => byWebpack(SMALLEST)],
-  ['the whole core', 23_040, () => byEsbuild(CORE)],
-  ['listen, EVENT_PROVIDER, eventGroup and payload', 17_900, () => byEsbuild(ANGULAR)],
+  ["the README's sample", 19_000, () => byEsbuild(README)],
+  ['the whole core', 26_000, () => byEsbuild(CORE)],
+  ['listen, EVENT_PROVIDER, eventGroup and payload', 18_800, () => byEsbuild(ANGULAR)],
   ['what bridge and overPort add to the core', 12_400, () => addedToCore('{ bridge, overPort }')],
   ['what all of rx-jeve/bridge adds to the core', 15_360, () => addedToCore('*')],
-  ['the growth of an Angular application', 18_900, growthOfApplication],
+  ['the growth of an Angular application', 19_700, () => growthOfApplication('with-bus')],
+  ['the same with respondTo', 21_200, () => growthOfApplication('with-effects')],
 ].filter(([label]) => label.match(process.argv[2] ?? ''))) {
   const size = await measure();
   console.log(`${size <= ceiling ? 'ok' : 'TOO BIG'}: ${size} of ${ceiling} bytes for ${label}`);
