@@ -11,7 +11,7 @@ const diversions = /* @__PURE__ */ shared('diversions', () => new Map<Engine, Se
 
 /** The first provider on the way from `start` to one that diverts the event, over links that carry it both ways. */
 function nextStop(start: Engine, event: BusEvent): Engine | undefined {
-  if (arrivalOf(event) || start.hooks.divert?.(event)) return undefined;
+  if (arrivalOf(event)?.envelope.mayBeOwn || start.hooks.divert?.(event)) return undefined;
   const neighboursOf = (engine: Engine): Engine[] =>
     engine.links?.routes.get(event.listenerClass).map(({ to }) => to) ?? [];
   const reached = new Set([...diversions.keys()].filter((engine) => engine.hooks.divert!(event)));

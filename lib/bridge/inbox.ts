@@ -43,7 +43,7 @@ export class Inbox {
 
   open(hasPeer: boolean): void {
     this.#hasPeer = hasPeer;
-    // Not before now, since the last events of a page follow its goodbye.
+    // Not before now, since the last events of a page follow its `bye`.
     if (this.#sender.hasLeft) this.#sender = { hasLeft: false };
   }
 

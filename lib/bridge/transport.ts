@@ -120,7 +120,7 @@ export interface Connection<Packet = Envelope> {
   cancel?(packet: Packet): void;
   /** @internal The sender no longer waits for a packet that `send` was given. Work that has started goes on. */
   abandon?(packet: Packet): void;
-  /** @internal Is told, right after `pack`, that a packet answers an envelope which came over this connection. */
+  /** @internal Is called right after `pack`, if the packet answers an envelope which came over this connection. */
   address?(packet: Packet, question: Envelope): void;
   /** @internal Whether `send` waits for storage, and not for listeners. */
   readonly stores?: boolean;

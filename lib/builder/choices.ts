@@ -17,7 +17,7 @@ export interface StoreChoice {
   store<Source extends ListenerSource>(store: Source | (() => Source)): ProviderChoice<Source>;
 }
 
-/** The builder's second step: when listeners are told. */
+/** The builder's second step: when listeners are called. */
 export interface ProviderChoice<Source extends ListenerSource> {
   /** Inside `dispatch`; a nested dispatch finishes first. */
   useSynchronousProvider(): ProviderBuilder<Source, 'synchronous'>;

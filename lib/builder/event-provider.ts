@@ -4,7 +4,7 @@ import { DefaultListenerStore } from '../stores/default-listener-store.js';
 import type { ListenerSource, ListenerStore } from '../stores/listener-store.js';
 import { chooseStore, type StoreChoice } from './choices.js';
 
-/** Knows how and when listeners are told. Every provider is one. */
+/** An event bus: it takes events, and calls their listeners. `createEventBus` makes one. */
 export type EventProvider<Source extends ListenerSource = ListenerStore> = Pick<
   BaseEventProvider<Source>,
   keyof BaseEventProvider<Source>

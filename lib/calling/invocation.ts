@@ -7,9 +7,9 @@ import { type Scope, within } from './context.js';
 
 /** One notification of one listener. */
 export interface EventInvocation {
-  /** Who is told. */
+  /** The listener that is called. */
   readonly listener: object;
-  /** What it is told. */
+  /** The event that it gets. */
   readonly event: BusEvent;
   /** Calls the listener and returns its result, or throws what it throws. */
   notifyListener(): unknown;

@@ -7,7 +7,7 @@ import { describeFailure } from './report.js';
 export const ExceptionCallbacks: {
   /** Does nothing. Failures still show on `failures$`. */
   readonly ignore: ExceptionCallback;
-  /** Logs the failure and sets `handled`, so that later listeners are not told. */
+  /** Logs the failure and sets `handled`, so that later listeners are not called. */
   readonly stopOnError: ExceptionCallback;
   /** Aborts the event with the error as `cause`: a synchronous `dispatch` throws, and `dispatchAsync` rejects. */
   readonly failOnError: ExceptionCallback;

@@ -134,7 +134,7 @@ export class Traversal {
     this.run(delivery);
   }
 
-  /** The caller has withdrawn the dispatch. If its provider has only closed, the others finish what they have. */
+  /** The caller has cancelled the dispatch. If its provider has only closed, the others finish what they have. */
   #giveUp(): void {
     const origin = this.#origin;
     const { closed } = origin.engine;

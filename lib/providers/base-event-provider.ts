@@ -230,7 +230,7 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
   // With more than three overloads the compiler explains a mistake by the last alone. This one repeats the third.
   /** Gives events as an Observable: those of a type, a group or a list, or those for one method of a listener class. */
   observe<
-    L extends object = () => void,
+    L extends object = EventHandler<unknown>,
     Name extends MethodName<L> = MethodName<L>,
     Store extends ListenerStore = ListenerStore,
   >(

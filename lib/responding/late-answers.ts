@@ -10,7 +10,7 @@ const MAX_LATE_ANSWERS = 100_000;
 
 /**
  * Places the answers of one job that come after their question was delivered. Each starts a cascade of its own, so that
- * a stream or a poll may go on for ever. It keeps the path, so that a cycle which never yields is still found.
+ * a stream or a poll may go on for ever. It keeps the path, so that a cycle which blocks the thread is still found.
  */
 export class LateAnswers {
   /** Whether the limit was reached before this job's first answer. Its own answers, a long list say, do not end it. */

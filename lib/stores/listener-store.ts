@@ -9,7 +9,7 @@ export interface Listener {
   onUnregister?(event: RegistrationEvent): void;
 }
 
-/** What a registration hook is told. */
+/** The argument of `onRegister` and `onUnregister`. */
 export interface RegistrationEvent {
   /** The store that changed. */
   readonly source: ListenerStore;
@@ -32,7 +32,7 @@ export interface RegistrationOptions {
 
 /** Settings of a registration in a store with priorities. */
 export interface PriorityOptions extends Omit<RegistrationOptions, 'priority'> {
-  /** Lower values are told first. */
+  /** Listeners with lower values are called first. */
   readonly priority?: number | undefined;
 }
 

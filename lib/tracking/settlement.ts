@@ -19,7 +19,7 @@ export interface SettledNotification {
 export interface Settlement<Event extends BusEvent = BusEvent> {
   /** What was dispatched. */
   readonly event: Event;
-  /** What became of the event. It is `'cancelled'` on a closed provider, and for a dispatch that was withdrawn. */
+  /** What became of the event. It is `'cancelled'` on a closed bus, and after the dispatch's `signal` has aborted. */
   readonly outcome: 'delivered' | 'handled' | 'aborted' | 'cancelled' | 'suppressed' | 'refused';
   /** One for each listener, in order, those of linked providers included. */
   readonly notifications: readonly SettledNotification[];

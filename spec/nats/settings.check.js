@@ -109,8 +109,8 @@ describe("an operator's settings", () => {
       await (await letters(options))[0].retry();
       await until(() => instance.heard.length === 2);
       expect(warnings()).to.equal('');
-      await mailer({ stream: 'copy', group: 'other' }).crossing.whenOpen();
-      expect(warnings()).to.match(/copy copies another.*prefix/);
+      mailer({ stream: 'copy', group: 'other' });
+      await until(() => /copy copies another.*prefix/.test(warnings()));
     });
   }
 

@@ -50,7 +50,6 @@ export class Pool implements Connection<Packet> {
   constructor(transports: readonly Transport<unknown>[], endpoint: Endpoint, settings: PoolSettings) {
     this.#endpoint = endpoint;
     this.#settings = settings;
-    for (const { name } of endpoint.sends) this.#backlogs.set(name, new Backlog());
     const workers = transports.map((): PoolWorker => ({ receives: undefined, isDraining: false, inFlight: 0 }));
     for (const worker of workers) this.#workers.add(worker);
     try {
@@ -127,7 +126,7 @@ export class Pool implements Connection<Packet> {
       end: (reason, cause) => this.#remove(worker, cause !== undefined, reason, cause),
       fail: (reason, cause) => this.#remove(worker, true, reason, cause),
       receive: (envelope) => {
-        if (this.#backlogs.size > 0) this.#askers.set(envelope as object, [worker, worker.receives]);
+        if (endpoint.sends.length > 0) this.#askers.set(envelope as object, [worker, worker.receives]);
         return endpoint.receive(envelope);
       },
       forgetPeer: noop,
@@ -159,7 +158,9 @@ export class Pool implements Connection<Packet> {
 
   #enqueue(task: Task): void {
     task.worker = undefined;
-    this.#backlogs.get(task.packet.envelope.type)!.add(task);
+    const { type } = task.packet.envelope;
+    if (!this.#backlogs.has(type)) this.#backlogs.set(type, new Backlog());
+    this.#backlogs.get(type)!.add(task);
     this.#startTasks();
   }
 

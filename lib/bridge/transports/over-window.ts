@@ -35,7 +35,7 @@ function isOrigin(origin: unknown): boolean {
 
 /**
  * A transport with answers, to an iframe's `contentWindow`, its `parent`, or a popup. Only messages from that window
- * with exactly that `origin` count. The window is not told why a listener failed. After a reload it connects again.
+ * with exactly that `origin` count. The window does not learn why a listener failed. After a reload it connects again.
  */
 export function overWindow(
   window: FarWindow | null,

@@ -45,7 +45,7 @@ export function findMisfit(
 export class ConsumerProvisioner {
   readonly names: ReturnType<typeof namesFor>;
   position = new Position();
-  /** Is told of the consumer's settings whenever they are read. */
+  /** Is called with the consumer's settings whenever they are read. */
   onConfig: (config: ConsumerConfig) => void = noop;
   readonly #context: Context;
   readonly #stream: StreamProvisioner;
