@@ -105,7 +105,10 @@ describe('generated listeners', () => {
     const drained = drains && drain(near);
     while (gates.length > 0) await finish(0);
     await drained;
-    const outcome = [log, await Promise.all(results), heard.sort()];
+    // After a far failure, answers wait for the acknowledgement, so unsubscribing from dispatch$ can drop them.
+    const mayDropAnswers =
+      listeners.some(({ ending }) => ending === 'throws') && steps.some(({ way }) => way === 'dispatch$');
+    const outcome = [log, await Promise.all(results), mayDropAnswers ? [] : heard.sort()];
     for (const events of [near, far]) events.close();
     return outcome;
   }
