@@ -40,3 +40,6 @@ export const mochaHooks = {
     expect(actions, 'actions left in the queue, asap and frame schedulers').to.deep.equal([0, 0, 0]);
   },
 };
+
+// Mocha sends a parallel worker SIGTERM if it is slow to end, which would cut off the writing of its coverage.
+if (process.env.MOCHA_WORKER_ID) process.on('SIGTERM', () => process.exit());
