@@ -6,7 +6,7 @@ import ts from 'typescript';
 import { root, run } from './packing.js';
 
 /** The commits of the releases that have a bridge, oldest first. */
-export const RELEASES = ['619c558', '46e4176'];
+export const RELEASES = ['619c558', '46e4176', 'bd6806f'];
 
 const ENTRIES = ['angular', 'devtools', 'bridge', 'nats'];
 const BY_NAME = { '../index.js': 'rx-jeve', '../bridge/index.js': 'rx-jeve/bridge' };
