@@ -63,6 +63,10 @@ export interface Waiter {
   readonly end: Completion;
   /** The job whose handler is waiting, if that is known. */
   readonly job?: Job | undefined;
+  /** Set if it stands for the sender of a plain dispatch behind a bridge, who waits for nothing. */
+  readonly isPlain?: boolean;
+  /** Present if it may be about to cancel, with no sign of that beforehand. It calls `work` once that would be known. */
+  readonly postpone?: ((work: () => void) => void) | undefined;
 }
 
 /** A caller that is told of the delivery's end, and of any error, through `completion`. */

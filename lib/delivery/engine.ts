@@ -1,4 +1,4 @@
-import { Subject, Subscription } from 'rxjs';
+import { type SchedulerLike, Subject, Subscription } from 'rxjs';
 import { callStack, frameOf } from '../calling/call-stack.js';
 import { EMPTY_CONTEXT, findCapture, within } from '../calling/context.js';
 import type { Hooks } from '../calling/hooks.js';
@@ -19,6 +19,7 @@ import { CallbackList } from '../support/callback-list.js';
 import { checkFlag, checkFunction, checkOptions } from '../support/check.js';
 import { DEV } from '../support/dev.js';
 import { Warning } from '../support/log.js';
+import { runAll } from '../support/run-all.js';
 import { RELEASE } from '../support/shared.js';
 import { nameOf } from '../support/text.js';
 import { warnOfMisspeltOptions } from '../support/unknown-options.js';
@@ -59,6 +60,8 @@ export abstract class Engine {
   abstract readonly nests: boolean;
   abstract readonly maxCascadeSize: MaxSize;
   abstract readonly notifier: Notifier;
+  /** Present if it delivers on a scheduler. */
+  declare readonly scheduler: SchedulerLike | undefined;
   /** Present while it is linked to another. */
   links: LinkNode | undefined;
   // `setHooks` and `close` alone write these.
@@ -215,7 +218,7 @@ export abstract class Engine {
     }
   }
 
-  /** Closes the source last, because a hook may throw. */
+  /** Closes everything, and then throws what the user's teardowns, transports and hooks have thrown. */
   close(): void {
     this.closed = true;
     this.isPlain = false;
@@ -223,7 +226,10 @@ export abstract class Engine {
     // Before the lifetime, whose end settles work, and would so let an awaited delivery go on.
     this.onClose.drain();
     this.activity.close();
-    this.lifetime.unsubscribe();
+    runAll([() => this.lifetime.unsubscribe(), () => this.#completeStreams()]);
+  }
+
+  #completeStreams(): void {
     this.#isClosing = true;
     try {
       this.events.complete();

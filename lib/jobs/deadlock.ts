@@ -18,7 +18,9 @@ const watched = /* @__PURE__ */ new WeakSet<Job>();
  * Warns if the job whose turn it is may be waiting for the dispatch of one that waits behind it. That is seen at once
  * if the handler has made the dispatch before its first `await`. After that, only the time that it takes can tell.
  */
-export function watchForDeadlock({ lastWithTurn: first, turns }: Lane, waiting: Job, handler: object): void {
+export function watchForDeadlock({ firstWaiting, turns }: Lane, waiting: Job, handler: object): void {
+  const first = firstWaiting?.previous;
+  if (!first) return;
   const { event, caller } = waiting.delivery;
   const warn = (observation: string): void =>
     deadlock.once(

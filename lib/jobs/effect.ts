@@ -11,7 +11,7 @@ import type { EffectHandler } from '../listening/listen-options.js';
 import type { Once } from '../listening/once.js';
 import type { Handler, Parts } from '../listening/register.js';
 import { isRemoved } from '../stores/handle.js';
-import { CANCELLED, Completion, DROPPED, type Result, SUPERSEDED } from '../support/completion.js';
+import { CANCELLED, Completion, DROPPED, OK, type Result, SUPERSEDED } from '../support/completion.js';
 import { DEV } from '../support/dev.js';
 import { endOnAbort } from '../support/end-on-abort.js';
 import { watchForDeadlock } from './deadlock.js';
@@ -44,6 +44,8 @@ export class Effect {
   readonly #settings: EffectSettings;
   readonly #once: Once | undefined;
   readonly #JobClass: JobClass;
+  /** The lane of all events that have no key, which saves most handlers three look-ups for each job. */
+  readonly #keyless = new Lane(undefined);
   /** By key. A lane is here only while it has jobs. */
   readonly #lanes = new Map<unknown, Lane>();
   /** How many jobs wait for a turn, in all lanes. */
@@ -85,16 +87,16 @@ export class Effect {
     const key = keyOf?.(event);
     if (this.#isExhausted(key)) return decline(delivery, DROPPED);
     // A loop, because a teardown can start another job.
-    while (concurrency === 'switch' && this.#lanes.get(key)?.last.mayStillAnswer) {
-      this.#lanes.get(key)!.last.stop(SUPERSEDED);
+    while (concurrency === 'switch' && this.#findLane(key)?.last?.mayStillAnswer) {
+      this.#findLane(key)!.last!.stop(SUPERSEDED);
     }
     if (!this.#isRegistered(event)) return decline(delivery, CANCELLED);
 
-    const lane = this.#lanes.get(key);
-    const mustWait = lane !== undefined && lane.turns >= maxConcurrency;
-    const replaced = keepLatest && lane?.hasWaiting ? lane.last : undefined;
+    const lane = this.#findLane(key) ?? new Lane(key);
+    const mustWait = lane.turns >= maxConcurrency || lane.firstWaiting !== undefined;
+    const replaced = keepLatest && lane.firstWaiting ? lane.last : undefined;
     if (mustWait && !replaced) this.#checkRoom(delivery);
-    const job = this.#addJob(delivery, key, mustWait);
+    const job = this.#addJob(delivery, lane, mustWait);
     replaced?.stop(DROPPED);
     delivery.tracker?.adopt(job);
     if (job.isWaiting && mustWait) this.#holdBack(job, lane);
@@ -121,8 +123,12 @@ export class Effect {
     );
   }
 
+  #findLane(key: unknown): Lane | undefined {
+    return key === undefined ? this.#keyless : this.#lanes.get(key);
+  }
+
   #isExhausted(key: unknown): boolean {
-    return this.#settings.concurrency === 'exhaust' && this.#lanes.get(key)?.last.isRunning === true;
+    return this.#settings.concurrency === 'exhaust' && this.#findLane(key)?.last?.isRunning === true;
   }
 
   /** In a cycle it refuses the whole cascade, so that there is one report and not one for each branch. */
@@ -138,22 +144,51 @@ export class Effect {
     throw cascade ? cascade.refuse(event, excess) : limitError(excess, event);
   }
 
-  #addJob(delivery: Delivery, key: unknown, mustWait: boolean): Job {
+  #addJob(delivery: Delivery, lane: Lane, mustWait: boolean): Job {
     const job = new this.#JobClass(delivery, this.#handler, this.#settings.background === true, this.#engine);
-    const lane = this.#lanes.get(key) ?? new Lane(job);
-    this.#lanes.set(key, lane);
-    lane.jobs.add((lane.last = job));
+    if (!lane.last && lane !== this.#keyless) this.#lanes.set(lane.key, lane);
+    lane.add(job);
     if (mustWait) this.#waiting++;
-    else lane.giveTurn(job);
-    job.onEnd = (result) => {
-      // The next job has its turn before the end of this one sets anything off, so that nothing overtakes it.
-      const next = lane.remove(job);
-      if (next || !job.hasTurn) this.#waiting--;
-      if (lane.jobs.size === 0) this.#lanes.delete(key);
-      job.settle(result);
-      next?.startLate(() => this.#isRegistered(next.delivery.event));
-    };
+    else lane.giveTurn();
+    // Bound, because V8 would put an arrow function in the old generation, where it keeps finished jobs alive.
+    job.onEnd = this.#endJob.bind(this, lane, job);
     return job;
+  }
+
+  #endJob(lane: Lane, job: Job, result: Result): void {
+    lane.remove(job);
+    if (!job.hasTurn) this.#waiting--;
+    if (!lane.last && lane !== this.#keyless) this.#lanes.delete(lane.key);
+    // The next job has its turn before the end of this one sets anything off, so that nothing overtakes it.
+    const next = this.#passTurn(lane, result);
+    job.settle(result);
+    this.#startFrom(next, lane, result);
+  }
+
+  /** Gives a free turn to the first job that waits, and returns that. After a cancellation, its caller may be next. */
+  #passTurn(lane: Lane, cause: Result): Job | undefined {
+    if (!lane.firstWaiting || lane.turns >= this.#settings.maxConcurrency) return undefined;
+    const { caller, event } = lane.firstWaiting.delivery;
+    const postpone = cause === CANCELLED && this.#isRegistered(event) && caller.awaited?.postpone;
+    if (!postpone) {
+      this.#waiting--;
+      return lane.giveTurn();
+    }
+    if (lane.isOfferDue) return undefined;
+    lane.isOfferDue = true;
+    postpone(() => {
+      lane.isOfferDue = false;
+      this.#startFrom(this.#passTurn(lane, OK), lane, OK);
+    });
+    return undefined;
+  }
+
+  /** Starts `first`, and then others for as long as turns are free. */
+  #startFrom(first: Job | undefined, lane: Lane, cause: Result): void {
+    for (let job = first; job; job = this.#passTurn(lane, cause)) {
+      const { event } = job.delivery;
+      job.startLate(() => this.#isRegistered(event));
+    }
   }
 
   #holdBack(job: Job, lane: Lane): void {
@@ -177,7 +212,7 @@ export class Effect {
 
   #remove(type: ListenerClass): void {
     this.#registration!.parts.delete(type);
-    const jobs = [...this.#lanes.values()].flatMap((lane) => [...lane.jobs]);
+    const jobs = [this.#keyless, ...this.#lanes.values()].flatMap((lane) => lane.listJobs());
     for (const job of jobs) if (job.delivery.event.listenerClass === type) job.cancel();
   }
 }

@@ -34,7 +34,9 @@ function abort(controller: AbortController): void {
  */
 export class Job extends Completion {
   readonly delivery: Delivery;
-  /** Whether its lane lets it run. */
+  /** Its neighbours in its lane, and whether that lets it run. The lane alone writes these. */
+  previous: Job | undefined;
+  next: Job | undefined;
   hasTurn = false;
   /** Called with how it has ended. It has to `settle` the job. */
   onEnd!: (result: Result) => void;
@@ -107,6 +109,7 @@ export class Job extends Completion {
       reportRefusals(delivery, this.handler);
     };
     const startIfWanted = (): void => {
+      delivery.caller.tracker?.cancelIfAborted();
       if (!this.isWaiting || !isWanted()) return this.cancel();
       within(delivery.engine.hooks.aroundListener, () => delivery.inFrameOrAbort(start));
     };

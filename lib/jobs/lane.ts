@@ -1,41 +1,50 @@
 import type { Job } from './job.js';
 
-/** The jobs of one handler that have one key. Some have been given a turn, and the others wait for one in order. */
+/**
+ * The jobs of one handler that have one key, oldest first. Those before `firstWaiting` have a turn. The jobs are linked
+ * to each other, so that any of them leaves at once, and a lane that never empties keeps none that has left.
+ */
 export class Lane {
-  /** Oldest first. */
-  readonly jobs = new Set<Job>();
-  /** The one that came last. It may be over. */
-  last: Job;
-  /** The one that was given a turn last. */
-  lastWithTurn: Job;
+  last: Job | undefined;
+  firstWaiting: Job | undefined;
   /** How many have a turn. */
   turns = 0;
-  /** One iterator serves for all turns: a new one would have to pass the places of those that have left. */
-  #order: Iterator<Job, undefined> | undefined;
+  /** Whether a free turn is going to be offered again. */
+  isOfferDue = false;
 
-  constructor(job: Job) {
-    this.last = this.lastWithTurn = job;
+  constructor(readonly key: unknown) {}
+
+  /** Adds a job that has no turn yet. */
+  add(job: Job): void {
+    job.previous = this.last;
+    if (this.last) this.last.next = job;
+    this.last = job;
+    this.firstWaiting ??= job;
   }
 
-  get hasWaiting(): boolean {
-    return this.jobs.size > this.turns;
-  }
-
-  giveTurn(job: Job): Job {
-    job.hasTurn = true;
+  /** Gives a turn to the first job that waits, of which there must be one. */
+  giveTurn(): Job {
+    const job = this.firstWaiting!;
+    this.firstWaiting = job.next;
     this.turns++;
-    return (this.lastWithTurn = job);
+    job.hasTurn = true;
+    return job;
   }
 
-  /** Takes a job out. If that frees a turn, it returns the job which gets it. */
-  remove(job: Job): Job | undefined {
-    this.jobs.delete(job);
-    if (!job.hasTurn) return undefined;
-    this.turns--;
-    while (this.hasWaiting) {
-      const next = (this.#order ??= this.jobs.values()).next().value!;
-      if (!next.hasTurn) return this.giveTurn(next);
-    }
-    return undefined;
+  remove(job: Job): void {
+    const { previous, next } = job;
+    if (job.hasTurn) this.turns--;
+    if (job === this.firstWaiting) this.firstWaiting = next;
+    if (previous) previous.next = next;
+    if (next) next.previous = previous;
+    else this.last = previous;
+    job.previous = job.next = undefined;
+  }
+
+  /** Oldest first. */
+  listJobs(): Job[] {
+    const jobs: Job[] = [];
+    for (let job = this.last; job; job = job.previous) jobs.push(job);
+    return jobs.reverse();
   }
 }

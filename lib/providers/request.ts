@@ -54,7 +54,7 @@ export function request<T>(
     const tracker = new DispatchTracker();
     // Added first: a listener may unsubscribe before the dispatch returns.
     subscriber.add(() => tracker.cancel());
-    dispatchTracked(engine, dispatch, tracker);
+    dispatchTracked(engine, dispatch, tracker, true);
     tracker.follow(() => {
       if (subscriber.closed) return;
       const settlement = tracker.toSettlement(event);

@@ -1,4 +1,4 @@
-import { Subscription } from 'rxjs';
+import { animationFrameScheduler, asapScheduler, asyncScheduler, queueScheduler, Subscription } from 'rxjs';
 import { currentJob } from '../calling/call-stack.js';
 import { within } from '../calling/context.js';
 import { SettledCaller } from '../delivery/caller.js';
@@ -6,6 +6,7 @@ import type { Engine } from '../delivery/engine.js';
 import { engineOf } from '../delivery/engine-of.js';
 import type { BusEvent } from '../events/bus-event.js';
 import type { Checked, DefaultDispatchable, Dispatcher, DispatchOptions, EventOf } from '../events/dispatcher.js';
+import { ScheduledAction } from '../scheduling/scheduled-action.js';
 import { checkSignal } from '../support/check.js';
 import { endOnAbort } from '../support/end-on-abort.js';
 import { DispatchTracker } from '../tracking/dispatch-tracker.js';
@@ -55,17 +56,33 @@ export function dispatchSettled(
   const dispatch = readDispatch(event, second, third, ['signal']);
   const signal = checkSignal((dispatch.options as SettleOptions).signal, event.listenerClass);
   const tracker = new DispatchTracker();
+  tracker.signal = signal;
   const settlement = new Promise<Settlement>((resolve) => tracker.follow(() => resolve(tracker.toSettlement(event))));
   const cancellation = new Subscription(() => tracker.cancel());
   tracker.follow(() => cancellation.unsubscribe());
   endOnAbort(cancellation, signal);
-  dispatchTracked(engine, dispatch, tracker);
+  dispatchTracked(engine, dispatch, tracker, signal !== undefined);
   return settlement;
 }
 
+/**
+ * Dispatches that are cancelled together hear of it one by one, so none must start on the cancellation of the one
+ * before. This waits for a microtask, or on a provider with a scheduler of the user's, such as a test's, for that.
+ */
+function runAfterCancellations(work: () => void, { scheduler = asapScheduler }: Engine): void {
+  const isBuiltIn = [queueScheduler, asyncScheduler, animationFrameScheduler].some((each) => each === scheduler);
+  new ScheduledAction(isBuiltIn ? asapScheduler : scheduler, work).request();
+}
+
 /** Makes a dispatch that `tracker` follows, unless that is cancelled already. */
-export function dispatchTracked(engine: Engine, dispatch: DispatchArguments, tracker: DispatchTracker): void {
-  const awaited = { end: tracker, job: currentJob() };
+export function dispatchTracked(
+  engine: Engine,
+  dispatch: DispatchArguments,
+  tracker: DispatchTracker,
+  isCancellable: boolean,
+): void {
+  const postpone = isCancellable ? (work: () => void) => runAfterCancellations(work, engine) : undefined;
+  const awaited = { end: tracker, job: currentJob(), postpone };
   if (engine.closed) tracker.cancel();
   try {
     within(engine.hooks.aroundDispatch, () =>

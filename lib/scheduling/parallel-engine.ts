@@ -25,9 +25,9 @@ export class ParallelEngine extends Engine {
   readonly nests = false;
   readonly notifier = oneListener;
   readonly maxCascadeSize: number;
+  override readonly scheduler: SchedulerLike;
   readonly #backlog = new Queue<Delivery>();
   #actions = new Set<ScheduledAction>();
-  readonly #scheduler: SchedulerLike;
   readonly #admission: Admission;
   /** The delivery that has begun and has listeners left. */
   #begun: Delivery | undefined;
@@ -37,7 +37,7 @@ export class ParallelEngine extends Engine {
 
   constructor(source: ListenerSource, scheduler: SchedulerLike, options: EngineOptions) {
     super(source, options);
-    this.#scheduler = checkScheduler(scheduler);
+    this.scheduler = checkScheduler(scheduler);
     this.#admission = new Admission(options, scheduler);
     this.maxCascadeSize = this.#admission.maxCascadeSize;
   }
@@ -86,7 +86,7 @@ export class ParallelEngine extends Engine {
     if (adding) return;
     try {
       for (; this.#wanted > 0 && this.#actions.size < MAX_ACTIONS && this.hasBacklog(); this.#wanted--) {
-        const action: ScheduledAction = new ScheduledAction(this.#scheduler, () => {
+        const action: ScheduledAction = new ScheduledAction(this.scheduler, () => {
           this.#actions.delete(action);
           this.#takeTurn();
         });

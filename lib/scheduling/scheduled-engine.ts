@@ -15,6 +15,7 @@ export class ScheduledEngine extends Engine {
   readonly nests = false;
   readonly notifier = new Pipeline();
   readonly maxCascadeSize: number;
+  override readonly scheduler: SchedulerLike;
   readonly #backlog = new Queue<Delivery>();
   readonly #admission: Admission;
   readonly #action: ScheduledAction;
@@ -24,7 +25,8 @@ export class ScheduledEngine extends Engine {
 
   constructor(source: ListenerSource, scheduler: SchedulerLike, options: EngineOptions) {
     super(source, options);
-    this.#admission = new Admission(options, checkScheduler(scheduler));
+    this.scheduler = checkScheduler(scheduler);
+    this.#admission = new Admission(options, scheduler);
     this.maxCascadeSize = this.#admission.maxCascadeSize;
     this.#action = new ScheduledAction(scheduler, () => this.#flush());
   }

@@ -11,5 +11,8 @@ export function runAll(steps: (() => unknown)[], errors: unknown[] = []): void {
   }
   if (errors.length === 1) throw errors[0];
   if (errors.length > 1)
-    throw new AggregateError(errors, withAdvice('rx-jeve: several hooks failed.', 'See `errors` for each.'));
+    throw new AggregateError(
+      errors,
+      withAdvice('rx-jeve: several hooks or teardowns failed.', 'See `errors` for each.'),
+    );
 }

@@ -19,6 +19,8 @@ export class DispatchTracker extends Completion {
   /** The call that makes the dispatch counts as one. */
   #open = 1;
   isCancelled = false;
+  /** The signal that cancels it, if it has one. */
+  signal: AbortSignal | undefined;
 
   /** @param keepsAnswers - False where no settlement will be read, so that a stream of answers takes no memory. */
   constructor(keepsAnswers = true) {
@@ -52,6 +54,11 @@ export class DispatchTracker extends Completion {
   readonly leave = (): void => {
     if (--this.#open === 0) this.settle();
   };
+
+  /** A signal tells its listeners one by one, and what an earlier one sets off must not start this dispatch's work. */
+  cancelIfAborted(): void {
+    if (this.signal?.aborted) this.cancel();
+  }
 
   /** Keeps the event from the listeners not yet called, and cancels the work that it has started. */
   override cancel(): void {

@@ -3,7 +3,7 @@ import { runInNewContext } from 'node:vm';
 import { expect } from 'chai';
 import { DefaultListenerStore, eventType, ScheduledEventProvider, SynchronousEventProvider } from 'rx-jeve';
 import { inspect } from 'rx-jeve/devtools';
-import { asyncScheduler } from 'rxjs';
+import { asyncScheduler, NEVER, Subject } from 'rxjs';
 import sinon from 'sinon';
 import { ping, sleep, throwing, UserEvent, Users } from '../support/fixtures.js';
 import { closeAfter } from '../support/hooks.js';
@@ -99,6 +99,36 @@ onEveryProvider('memory', (create) => {
       events.close();
     });
     expect(survivors).to.deep.equal([]);
+  });
+});
+
+describe('a lane that never empties', () => {
+  it('keeps no event whose job has ended, with three jobs open', async () => {
+    const [events, works] = [closeAfter(new SynchronousEventProvider(new DefaultListenerStore())), []];
+    events.on(ping, () => works[works.push(new Subject()) - 1], { concurrency: 'merge', maxConcurrency: 3 });
+    const survivors = await survivorsOf(3, (watch) => {
+      for (let index = 0; index < 4; index++) events.dispatch(ping());
+      works.shift().complete();
+      for (let index = 0; index < 2000; index++) {
+        works.shift().complete();
+        events.dispatch(watch(index, ping(index)));
+      }
+    });
+    expect(survivors).to.deep.equal([1997, 1998, 1999]);
+  });
+
+  it('keeps no event that keepLatest has dropped behind a slow job', async () => {
+    const [events, first] = [closeAfter(new SynchronousEventProvider(new DefaultListenerStore())), new Subject()];
+    events.on(ping, ({ payload }) => (payload === 'first' ? first : NEVER), {
+      concurrency: 'concat',
+      keepLatest: true,
+    });
+    for (const name of ['first', 'slow']) events.dispatch(ping(name));
+    first.complete();
+    const survivors = await survivorsOf(1, (watch) => {
+      for (let index = 0; index < 2000; index++) events.dispatch(watch(index, ping(index)));
+    });
+    expect(survivors).to.deep.equal([1999]);
   });
 });
 

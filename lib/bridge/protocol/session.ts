@@ -58,6 +58,7 @@ export class Session {
   #next = 0;
   #expected = 0;
   #batch: Batch | undefined;
+  #cancels: (Message & { kind: 'cancel' })[] = [];
   #done: number[] = [];
   #others: [number, Answer][] = [];
   #sentAt = 0;
@@ -76,6 +77,7 @@ export class Session {
   /** It throws if the payload cannot be cloned. */
   send(packet: Packet): Promise<Answer | void> {
     const { envelope, transfer } = packet;
+    if (this.#cancels.length > 0) this.flush();
     if (this.#batch && (transfer || envelope.inTurn !== this.#batch.inTurn)) this.#postBatch();
     const refused = transfer && this.#postAlone(envelope, transfer);
     if (refused) return Promise.resolve({ problem: refused });
@@ -89,10 +91,11 @@ export class Session {
     });
   }
 
+  /** Those of one turn are posted together. */
   cancel({ number }: Packet, sparesStarted: boolean): void {
     if (!this.peer.cancels || number === undefined || !this.#unanswered.has(number)) return;
-    this.flush();
-    this.peer.post({ kind: 'cancel', from: this.peer.ownId, number, sparesStarted });
+    this.#cancels.push({ kind: 'cancel', from: this.peer.ownId, number, sparesStarted });
+    this.#flushSoon();
   }
 
   /** The number of the first event that has not come. */
@@ -130,6 +133,9 @@ export class Session {
     this.#flushDue = false;
     if (this.#hasEnded) return;
     if (this.#batch || this.#owesSuccessor) this.#postBatch();
+    // From the newest event on, so that none starts over there as the one before it is cancelled.
+    for (const cancel of this.#cancels.splice(0).sort((one, other) => other.number - one.number))
+      this.peer.post(cancel);
     if (this.#done.length + this.#others.length === 0) return;
     this.peer.post({ kind: 'answers', to: this.peer.id, done: this.#done.splice(0), others: this.#others.splice(0) });
   }
