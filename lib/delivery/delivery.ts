@@ -54,6 +54,8 @@ export class Delivery {
   declare replayEntry: ReplayEntry | undefined;
   /** Present if an answer may have to wait for this event. */
   declare responders: Responders | undefined;
+  /** Present if the event is to go, unheard, to this linked provider alone, because a bridge will bring it back. */
+  declare detour: Engine | undefined;
   /** The snapshot, which is taken when the delivery begins, and how many of it have had their turn. */
   declare listeners: readonly object[];
   declare notified: number;
@@ -78,6 +80,7 @@ export class Delivery {
     this.node = node;
     this.replayEntry = event.listenerClass.replay ? new ReplayEntry(event) : undefined;
     this.responders = undefined;
+    this.detour = undefined;
     this.listeners = NOBODY;
     this.notified = 0;
     this.pending = 0;
@@ -187,7 +190,8 @@ export class Delivery {
     const { engine, event } = this;
     this.state = 'notifying';
     event['~begin'](engine.origin, engine.nests ? this.node?.cause : undefined);
-    const isUnheard = this.caller.traversal?.isOutdated(this) || engine.links?.detourOf(this);
+    this.detour = engine.links?.findDetour(this);
+    const isUnheard = this.detour || this.caller.traversal?.isOutdated(this);
     const diverted = isUnheard ? NOBODY : engine.hooks.divert?.(event);
     this.isDiverted = diverted !== undefined;
     if (diverted) this.replayEntry = undefined;
@@ -279,6 +283,11 @@ export class Delivery {
     return child;
   }
 
+  /** This delivery was held up for as long as `other` waited, so that counts as a wait of its own. */
+  shareWaitOf(other: Delivery): void {
+    if (this.round === 'none' && other.round === 'due') this.round = 'due';
+  }
+
   /** Runs `work` as this delivery, so that what it dispatches joins the cascade. */
   inFrame<Returned>(work: (delivery: Delivery) => Returned): Returned {
     const { engine, event, target } = this;
@@ -343,7 +352,8 @@ export class Delivery {
   }
 
   private propagate(outcome: Outcome): void {
-    const goesOn = (this.outcome ?? outcome) === outcome && (!this.isDiverted || this.engine.links?.detourOf(this));
+    const wasStoppedOtherwise = this.outcome !== undefined && this.outcome !== outcome;
+    const goesOn = !wasStoppedOtherwise && (!this.isDiverted || this.detour);
     // Planned first: the links of a provider that has closed are gone as soon as anything else runs.
     const traversal = goesOn ? (this.caller.traversal ?? this.engine.links)?.plan(this) : undefined;
     this.end(outcome);

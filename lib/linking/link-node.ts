@@ -20,8 +20,10 @@ export class LinkNode {
   }
 
   /** The one provider that an event goes to, unheard, if it will come back to this one through a stream. */
-  detourOf({ engine, event }: Delivery): Engine | undefined {
-    return detours.nextStop?.(engine, event);
+  findDetour({ engine, event, caller }: Delivery): Engine | undefined {
+    const next = detours.nextStop?.(engine, event);
+    // That provider has had the event already if its bridge is newer than the dispatch.
+    return next && !caller.traversal?.hasReached(next) ? next : undefined;
   }
 
   /** Plans where a delivery's event goes next, if anywhere. */

@@ -57,17 +57,23 @@ export class Traversal {
     return hop?.route.isOvertaken(delivery.event.listenerClass, hop.from.replayEntry!.order) === true;
   }
 
+  hasReached(engine: Engine): boolean {
+    return this.#reached.has(engine);
+  }
+
   /** Plans where the event goes after `delivery`. */
   plan(delivery: Delivery): this {
-    const { event, engine } = delivery;
+    const { event, engine, detour } = delivery;
     const routes = event.handled ? [] : (engine.links?.routes.get(event.listenerClass) ?? []);
-    const detour = engine.links?.detourOf(delivery);
+    // Its listeners have not had the event. If the bridge closes before that gets there, it comes back over the link.
+    if (detour) this.#reached.delete(engine);
     for (const route of routes.reverse()) {
       if (this.#reached.has(route.to) || (detour && route.to !== detour)) continue;
       this.#reached.add(route.to);
       this.#hops.push({ route, from: delivery });
       if (delivery.tracker) delivery.tracker.linked++;
     }
+    this.#origin.shareWaitOf(delivery);
     if (delivery === this.#visiting) this.#visiting = undefined;
     if (this.visited.result) this.visited = new Completion();
     this.#forgetIfParentHas(delivery);
@@ -103,6 +109,7 @@ export class Traversal {
     const caller = this.#origin.caller.across(this);
     const node = this.#origin.requireNode().twin(event).enter(engine.maxCascadeSize);
     const delivery = engine.createCausedDelivery(event, target, caller, cause, node);
+    delivery.shareWaitOf(this.#origin);
     if (from.replayEntry) (this.#arrivals ??= new Map()).set(delivery, hop);
     if (caller.kind !== 'plain') return this.#submitAwaited(delivery, caller, sender);
     try {

@@ -130,6 +130,7 @@ export class ResponderJob extends Job {
       const caller = new AnswerCaller(exceptionCallback);
       caller.job = this;
       const delivery = this.#engine.createCausedDelivery(event, target, caller, question.event, node);
+      if (!this.#lateAnswers) delivery.shareWaitOf(question);
       question.caller.tracker?.addAnswer(delivery);
       this.#undelivered++;
       caller.completion.follow((result) => {

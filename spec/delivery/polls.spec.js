@@ -4,7 +4,7 @@ import { DispatchLimitError, eventType, link, respond } from 'rx-jeve';
 import { asapScheduler, from, mergeAll, NEVER, queueScheduler } from 'rxjs';
 import sinon from 'sinon';
 import { create } from '../support/bus.js';
-import { ping, pong, range, sleep } from '../support/fixtures.js';
+import { deferred, ping, pong, range, sleep } from '../support/fixtures.js';
 import { onEveryProvider } from '../support/providers.js';
 
 const row = eventType('row');
@@ -27,6 +27,52 @@ onEveryProvider(
   },
   (kind) => !kind.parallel,
 );
+
+for (const [name, scheduler] of Object.entries({ queue: queueScheduler, asap: asapScheduler })) {
+  describe(`a poll on the ${name} provider whose wait and whose next dispatch are in different deliveries`, () => {
+    const inherit = (parent) => {
+      const child = create({ maxCascadeSize: 30 }, scheduler).events;
+      link(child, parent, { inherit: ping });
+      return child;
+    };
+
+    for (const [where, arrange] of Object.entries({
+      'a child that inherits the event': (events, wait, again) => {
+        events.on(ping, wait);
+        inherit(events).on(ping, again);
+      },
+      'the sibling of the child that waits': (events, wait, again) => {
+        inherit(events).on(ping, wait);
+        inherit(events).on(ping, again);
+      },
+      "a listener of a responder's answer": (events, wait, again) => {
+        events.on(ping, wait);
+        respond(events, ping, () => pong());
+        events.on(pong, again);
+      },
+    })) {
+      async function poll(wait) {
+        const [{ events }, end] = [create({ maxCascadeSize: 30 }, scheduler), deferred()];
+        let rounds = 0;
+        arrange(
+          events,
+          wait,
+          () => void (++rounds < 40 ? events.dispatchAsync(ping()).catch(end.resolve) : end.resolve('done')),
+        );
+        void events.dispatchAsync(ping());
+        return end.promise;
+      }
+
+      it(`goes on past maxCascadeSize from ${where}`, async () => {
+        expect(await poll(() => sleep(3))).to.equal('done');
+      });
+
+      it(`is still ended if it waits only for a microtask, from ${where}`, async () => {
+        expect(await poll(async () => {})).to.be.instanceOf(DispatchLimitError);
+      });
+    }
+  });
+}
 
 for (const [name, scheduler] of Object.entries({ synchronous: undefined, asap: asapScheduler })) {
   describe(`120,000 answers after one retry, on the ${name} provider`, () => {
