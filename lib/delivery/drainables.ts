@@ -5,9 +5,13 @@ import type { Engine } from './engine.js';
 export interface Drainable {
   /** Takes no more events from outside, and resolves when it has dealt with those that it took. */
   stopIntake?(): Promise<void>;
+  /** It is flushed only when no part of a lower stage needs that. */
+  readonly stage: number;
   readonly needsFlush: boolean;
   /** Gives up what it holds, and resolves when that is on its way. */
   flush(): Promise<void>;
+  /** The signal of `drain` has aborted, and the provider is about to close. */
+  warnOfCutOff?(): void;
 }
 
 const drainables = /* @__PURE__ */ shared('drainables', () => new WeakMap<Engine, Set<Drainable>>());

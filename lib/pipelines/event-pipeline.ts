@@ -1,6 +1,6 @@
-import { defer, isObservable, map, noop, Observable, type OperatorFunction, Subject, type Subscriber } from 'rxjs';
+import { defer, isObservable, map, noop, Observable, type OperatorFunction, type Subscriber } from 'rxjs';
 import { callStack } from '../calling/call-stack.js';
-import { within } from '../calling/context.js';
+import { type AsyncContext, inContext, within } from '../calling/context.js';
 import type { Delivery } from '../delivery/delivery.js';
 import type { Drainable } from '../delivery/drainables.js';
 import type { Engine } from '../delivery/engine.js';
@@ -8,61 +8,64 @@ import { failLate } from '../delivery/notification.js';
 import type { BusEvent } from '../events/bus-event.js';
 import type { ListenerClass } from '../events/listener-class.js';
 import { listenerName, withInfo } from '../events/listener-info.js';
-import { WorkSubscriber } from '../jobs/work-subscriber.js';
 import { checkAnswers } from '../responding/answers.js';
 import { parameterFor, rejectArgument } from '../support/check.js';
-import { Completion } from '../support/completion.js';
 import { DEV } from '../support/dev.js';
-import { log, Warning } from '../support/log.js';
-import { nameOf } from '../support/text.js';
+import { log } from '../support/log.js';
+import { Queue } from '../support/queue.js';
 import { LateOutput } from './late-output.js';
-
-/** One subscription to the operator's result. It ends at an error, or after `drain` has completed its input. */
-class Run extends Completion {
-  readonly input = new Subject<BusEvent>();
-  readonly subscriber: WorkSubscriber;
-
-  constructor(onValue: (value: unknown) => void) {
-    super();
-    this.subscriber = new WorkSubscriber(onValue);
-  }
-}
+import { PipelineWarnings } from './pipeline-warnings.js';
+import { Run } from './run.js';
 
 /** Feeds events to an operator, and dispatches what comes out. */
 export class EventPipeline implements Drainable {
   /** The handler of its responder. What the operator emits inside the subscription is that event's answers. */
-  readonly take = (): Observable<unknown> => new Observable((answers) => this.#give(answers));
+  readonly take = (): Observable<unknown> => new Observable((answers) => this.#accept(answers));
+  readonly stage: number;
   /** Called when the operator's result has completed by itself. */
   onComplete: () => void = noop;
   readonly #engine: Engine;
   readonly #output: Observable<BusEvent[]>;
   readonly #late: LateOutput;
+  readonly #warnings: PipelineWarnings;
   readonly #given = new WeakSet<BusEvent>();
+  /** Those that have not ended. All but the current one are flushed. */
   readonly #runs = new Set<Run>();
+  /** The events that wait for the end of the flushed runs. They keep nothing busy, since such a run may await idleness. */
+  readonly #held = new Queue<{ readonly delivery: Delivery; readonly context: AsyncContext | undefined }>();
   /** The run that gets the next event. */
   #current: Run | undefined;
   #newest: Run | undefined;
-  /** Present while its input is being completed. */
+  /** Present while its input is being completed, except while that gives the next run an event. */
   #flushing: Run | undefined;
   #lastGiven: Delivery | undefined;
   /** Present while it is being given an event. */
   #answers: Subscriber<unknown> | undefined;
   #hasEnded = false;
 
-  constructor(engine: Engine, operator: OperatorFunction<BusEvent, unknown>, type: ListenerClass) {
+  constructor(
+    engine: Engine,
+    operator: OperatorFunction<BusEvent, unknown>,
+    types: readonly ListenerClass[],
+    stage: number,
+  ) {
+    this.stage = stage;
     this.#engine = engine;
     withInfo(this.take, { listener: operator, name: 'pipeline' });
     this.#late = new LateOutput(engine, (error) => this.#failLate(error));
-    const result = within(engine.hooks.aroundLastingWork, () => operator(defer(() => this.#findRun().input)));
+    this.#warnings = new PipelineWarnings(this.take, types);
+    const result = within(engine.hooks.aroundLastingWork, () => operator(defer(() => this.#findInput())));
     if (!isObservable(result))
-      rejectArgument(parameterFor('the result of the operator', type), result, 'an Observable');
+      rejectArgument(parameterFor('the result of the operator', types[0]), result, 'an Observable');
     this.#output = result.pipe(map((value) => this.#check(value)));
   }
 
   /** Subscribes to the operator's result, unless it has. */
   start(): Run {
     if (this.#current) return this.#current;
-    const run = (this.#current = this.#newest = new Run((events) => this.#emit(events as BusEvent[])));
+    const old = this.#newest;
+    if (old?.isFlushed && (old.taken > 0 || old.hasEmitted)) this.#warnings.ofRestart();
+    const run = (this.#current = this.#newest = new Run((events) => this.#emit(events)));
     const { subscriber } = run;
     this.#runs.add(run);
     within(this.#engine.hooks.aroundLastingWork, () => this.#output.subscribe(subscriber));
@@ -76,15 +79,20 @@ export class EventPipeline implements Drainable {
     // Not one that the flush itself starts, which needs a flush of its own.
     const runs = [...this.#runs];
     this.#current = undefined;
-    this.#flushing = run;
-    within(this.#engine.hooks.aroundLastingWork, () => run?.input.complete());
-    this.#flushing = undefined;
+    if (run) {
+      this.#completeInput(run);
+      this.#warnings.watch(run);
+    }
     await Promise.all(runs);
     await this.#late.emptied;
   }
 
   get needsFlush(): boolean {
-    return this.#runs.size > 0 || this.#late.emptied !== undefined;
+    return this.#runs.size > 0 || this.#held.size > 0 || this.#late.emptied !== undefined;
+  }
+
+  warnOfCutOff(): void {
+    if ([...this.#runs].some(({ isFlushed, taken }) => isFlushed || taken > 0)) this.#warnings.ofCutOff();
   }
 
   /** Calls `follower` when no late output waits. */
@@ -96,34 +104,72 @@ export class EventPipeline implements Drainable {
   /** Unsubscribes, and drops what it holds. */
   stop(): void {
     this.#hasEnded = true;
+    this.#held.clear();
     this.#late.clear();
-    for (const { subscriber } of this.#runs) subscriber.unsubscribe();
+    for (const run of this.#runs) run.stop();
   }
 
-  /** The run whose operator is subscribing to its input, which a saga does at any time. */
-  #findRun(): Run {
-    return (this.#answers ? undefined : this.#flushing) ?? this.#newest!;
+  get #hasFlushedRun(): boolean {
+    return this.#runs.size > (this.#current ? 1 : 0);
   }
 
-  #give(answers: Subscriber<unknown>): void {
+  /** The input of the run whose operator is subscribing to it, which a saga does at any time. */
+  #findInput(): Observable<BusEvent> {
+    const run = this.#flushing ?? this.#newest!;
+    const needsLap = run.isFlushed && run !== this.#flushing && !run.input.observed;
+    if (needsLap) void Promise.resolve().then(() => this.#completeInput(run));
+    return run.input;
+  }
+
+  #completeInput(run: Run): void {
+    this.#flushing = run;
+    const hasEnd = within(this.#engine.hooks.aroundLastingWork, () => run.completeInput());
+    this.#flushing = undefined;
+    if (hasEnd) return run.emitLapOutput();
+    this.#warnings.ofEndlessLaps();
+    run.stop();
+  }
+
+  /** An event waits for the end of a flushed run, unless somebody awaits it: that may be the run itself. */
+  #accept(answers: Subscriber<unknown>): void {
     const { delivery } = callStack.startingJob!;
-    const outer = this.#answers;
+    const { awaited } = delivery.caller;
+    if ((this.#hasFlushedRun || this.#held.size > 0) && (!awaited || awaited.isPlain)) {
+      this.#held.push({ delivery, context: this.#engine.hooks.capture?.() });
+    } else {
+      this.#giveHeld();
+      this.#give(delivery, answers);
+    }
+    answers.complete();
+  }
+
+  #giveHeld(): void {
+    while (this.#held.size > 0) {
+      const { delivery, context } = this.#held.take();
+      inContext(context, () => within(this.#engine.hooks.aroundLastingWork, () => this.#give(delivery, undefined)));
+    }
+  }
+
+  #give(delivery: Delivery, answers: Subscriber<unknown> | undefined): void {
+    const outerAnswers = this.#answers;
+    const outerFlushing = this.#flushing;
     this.#given.add(delivery.event);
     this.#lastGiven = delivery;
     this.#answers = answers;
+    this.#flushing = undefined;
     try {
-      if (!this.#hasEnded) this.start().input.next(delivery.event);
+      if (!this.#hasEnded) this.start().give(delivery.event);
     } finally {
-      this.#answers = outer;
+      this.#answers = outerAnswers;
+      this.#flushing = outerFlushing;
     }
-    answers.complete();
   }
 
   #check(value: unknown): BusEvent[] {
     const events = checkAnswers(value, this.take, this.#lastGiven?.event);
     const given = events.find((event) => this.#given.has(event));
     if (!given) return events;
-    if (DEV) warnOfEcho(this, given);
+    if (DEV) this.#warnings.ofEcho(given);
     return events.filter((event) => !this.#given.has(event));
   }
 
@@ -135,6 +181,7 @@ export class EventPipeline implements Drainable {
   #endRun(run: Run): void {
     const { result, teardownFailure } = run.subscriber;
     const isCurrent = run === this.#current;
+    run.emitLapOutput();
     this.#runs.delete(run);
     if (isCurrent) this.#current = undefined;
     for (const failure of [result, teardownFailure]) {
@@ -143,6 +190,7 @@ export class EventPipeline implements Drainable {
       else this.#failLate(failure.error);
     }
     run.settle();
+    if (run.isFlushed) this.#engine.whenFree(() => this.#hasFlushedRun || this.#giveHeld());
     if (!isCurrent || result.outcome === 'failed' || this.#hasEnded) return;
     this.#hasEnded = true;
     this.onComplete();
@@ -153,14 +201,4 @@ export class EventPipeline implements Drainable {
     if (!delivery) return log(`the pipeline ${listenerName(this.take)} failed before its first event:`, error);
     delivery.reenter(() => failLate(delivery, undefined, this.take, error), 'when free');
   }
-}
-
-const echo = /* @__PURE__ */ new Warning();
-
-function warnOfEcho(pipeline: EventPipeline, { listenerClass }: BusEvent): void {
-  echo.once(
-    pipeline,
-    `a pipeline emitted the ${nameOf(listenerClass)} event that it was given, which is not dispatched again.`,
-    'End it with ignoreElements(), or map to a new event.',
-  );
 }

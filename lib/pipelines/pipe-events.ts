@@ -12,7 +12,7 @@ import type { Answers } from '../responding/answers.js';
 import { placeholderFor } from '../responding/enlist.js';
 import { ResponderJob } from '../responding/responder-job.js';
 import type { ListenerSubscription } from '../stores/listener-store.js';
-import { checkFlag, checkFunction, checkOptions, checkSignal } from '../support/check.js';
+import { checkFlag, checkFunction, checkOptions, checkSignal, parameterFor, rejectArgument } from '../support/check.js';
 import { DEV } from '../support/dev.js';
 import { warnOfUnknownOptions } from '../support/unknown-options.js';
 import { EventPipeline } from './event-pipeline.js';
@@ -23,6 +23,8 @@ export interface PipeOptions {
   readonly signal?: AbortSignal | undefined;
   /** `drain` neither flushes it nor waits for it, as suits a poll or an idle timer. */
   readonly background?: boolean | undefined;
+  /** `drain` flushes lower stages first, so give a pipeline a higher one than those that feed it. A whole number. Default: 0. */
+  readonly stage?: number | undefined;
 }
 
 /** A pipeline's share of one event. Nobody could read its `AbortSignal`, so it makes none. */
@@ -49,13 +51,14 @@ export function pipeEvents<Selection extends EventSelection>(
   const engine = engineOf(provider);
   const types = typesToHear(engine, selection, 'the type given to pipeEvents');
   const first = types[0]!;
-  const { signal, background } = checkOptions(options, first);
+  const { signal, background, stage = 0 } = checkOptions(options, first);
   checkFunction(operator, 'the operator', first);
   checkSignal(signal, first);
   checkFlag(background, 'background', first);
-  if (DEV) warnOfUnknownOptions(options, ['signal', 'background'], first);
+  if (!Number.isInteger(stage)) rejectArgument(parameterFor('stage', first), stage, 'a whole number');
+  if (DEV) warnOfUnknownOptions(options, ['signal', 'background', 'stage'], first);
 
-  const pipeline = new EventPipeline(engine, operator as OperatorFunction<BusEvent, unknown>, first);
+  const pipeline = new EventPipeline(engine, operator as OperatorFunction<BusEvent, unknown>, types, stage);
   const effect = new Effect(engine, pipeline.take, readEffectSettings({ signal }, first), undefined, PipelineJob);
   return register(
     engine,

@@ -7,6 +7,7 @@ import type { Dispatcher } from '../events/dispatcher.js';
 import { checkOptions, checkSignal } from '../support/check.js';
 import { DEV, withAdvice } from '../support/dev.js';
 import { endOnAbort } from '../support/end-on-abort.js';
+import { log } from '../support/log.js';
 import { shared } from '../support/shared.js';
 import { warnOfUnknownOptions } from '../support/unknown-options.js';
 
@@ -23,7 +24,7 @@ const shutdowns = /* @__PURE__ */ shared('shutdowns', () => new WeakMap<Engine, 
 
 /**
  * Closes a provider once its work is done. Its bridges stop taking events in, and its pipelines give up what a debounce
- * or a buffer holds. A listener must not return this promise, which would then wait for itself.
+ * or a buffer holds, stage by stage. A listener must not return this promise, which would then wait for itself.
  *
  * @returns A promise that rejects if work was cut off: by the signal, by a `close`, or after 100 rounds of flushing.
  * @throws `TypeError` if an argument is of the wrong kind.
@@ -42,7 +43,7 @@ export function drain(provider: Dispatcher, options?: DrainOptions): Promise<voi
     const deadline = new Subscription(() => {
       if (!signal?.aborted) return;
       reject(signal.reason);
-      close();
+      cutOff(engine, close);
     });
     endOnAbort(deadline, signal);
     if (engine.closed) return;
@@ -50,6 +51,15 @@ export function drain(provider: Dispatcher, options?: DrainOptions): Promise<voi
     shutdowns.set(engine, shutdown);
     void shutdown.finally(() => deadline.unsubscribe()).then(resolve, reject);
   });
+}
+
+function cutOff(engine: Engine, close: () => void): void {
+  for (const part of drainablesOf(engine)) part.warnOfCutOff?.();
+  try {
+    close();
+  } catch (error) {
+    log('drain was cut short by its signal, and closing failed too:', error);
+  }
 }
 
 async function shutDown(engine: Engine, close: () => void): Promise<void> {
@@ -62,18 +72,21 @@ async function shutDown(engine: Engine, close: () => void): Promise<void> {
     );
   };
   try {
-    for (let round = 0; ; round++) {
+    for (let rounds = 0, lastStage = Infinity; ;) {
       await waitFor(drainablesOf(engine).flatMap((part) => part.stopIntake?.() ?? []));
       // Nothing may come between the look that finds it idle and the next step.
       do await waitFor([engine.activity.whenIdle()]);
       while (engine.activity.isBusy());
       const unflushed = drainablesOf(engine).filter(({ needsFlush }) => needsFlush);
       if (unflushed.length === 0) return;
-      if (round === MAX_ROUNDS) {
+      const stage = unflushed.reduce((lowest, part) => Math.min(lowest, part.stage), Infinity);
+      // Going on to a higher stage cannot last for ever, so it does not count.
+      if (stage <= lastStage && ++rounds > MAX_ROUNDS) {
         const problem = `drain exceeds ${MAX_ROUNDS} rounds of flushing.`;
         throw new DispatchLimitError(withAdvice(problem, 'Give a pipeline that feeds itself background: true.'));
       }
-      await waitFor(unflushed.map((part) => part.flush()));
+      lastStage = stage;
+      await waitFor(unflushed.filter((part) => part.stage === stage).map((part) => part.flush()));
     }
   } finally {
     if (!engine.closed) close();

@@ -91,6 +91,7 @@ onEveryProvider('drain', (create) => {
     events.dispatch(typed());
     expect(await rejectionOf(drain(events))).to.be.instanceOf(DispatchLimitError);
     expect(log).to.have.length(100);
+    expect(takeWarned()).to.have.length(1);
     expect(events.canDispatch()).to.equal(false);
   });
 });
@@ -105,6 +106,7 @@ describe('drain', () => {
       if (when === 'during') await sleep().then(() => controller.abort('late'));
       expect(events.canDispatch()).to.equal(false);
       expect(await rejection).to.equal('late');
+      expect(takeWarned()).to.have.length(when === 'during' ? 1 : 0);
     });
   }
 

@@ -5,6 +5,7 @@ import { drain, eventType, link, pipeEvents, PriorityListenerStore, request, Req
 import { bufferCount, concatMap, defer, delay, finalize, identity, map, mergeAll, pipe, timer } from 'rxjs';
 import sinon from 'sinon';
 import { ping, pong, range } from '../support/fixtures.js';
+import { takeWarned } from '../support/hooks.js';
 import { PROPERTY_SETTINGS } from '../support/properties.js';
 import { PROVIDERS } from '../support/providers.js';
 
@@ -114,6 +115,7 @@ describe('generated programs with pipelines and requests', () => {
         clock,
       );
       expect(errors).to.deep.equal([]);
+      for (const warning of takeWarned()) expect(warning).to.include('starts afresh');
       expect(isOpen).to.equal(false);
       expect(afterClose).to.equal(0);
       expect(running).to.equal(0);
