@@ -1,9 +1,12 @@
 import { Subscription } from 'rxjs';
 import type { Delivery } from '../delivery/delivery.js';
+import type { Engine } from '../delivery/engine.js';
 import { withInfo } from '../events/listener-info.js';
 import type { BusEvent, ListenerStore, PayloadEvent, PriorityOptions } from '../index.js';
 import type { Completion } from '../support/completion.js';
 import { withAdvice } from '../support/dev.js';
+import { runAll } from '../support/run-all.js';
+import { shared } from '../support/shared.js';
 import { isHeardOverLinks } from './audience.js';
 import { BridgeError } from './bridge-error.js';
 import { divert } from './divert.js';
@@ -12,18 +15,23 @@ import { envelopeFor } from './outgoing-envelope.js';
 import type { Parts } from './parts.js';
 import type { Envelope, Problem } from './transport.js';
 
+/** For each provider, the listeners of dead bridges, which fail the events of their types until a new bridge sends those. */
+const deadListeners = /* @__PURE__ */ shared('dead listeners', () => new WeakMap<Engine, Set<BridgeListener>>());
+
 /** The far side as a listener of the provider. */
 export class BridgeListener {
   readonly listener = withInfo((event: PayloadEvent) => this.#hear(event), { name: 'bridge' });
+  /** Ends when it takes no type any more. */
+  readonly lifetime = new Subscription();
   readonly #parts: Parts;
-  /** By the name of their type. */
+  /** By the name of each type that it still takes. */
   readonly #registrations = new Map<string, Subscription>();
-  readonly #diversion = new Subscription();
   /** The replay events that it has had. */
   readonly #heard = new WeakSet<object>();
   /** The delivery whose event is being packed. */
   #sending: Delivery | undefined;
-  #ending: { readonly problem: Problem; readonly isDeath: boolean } | undefined;
+  /** Present once the bridge has ended: why each event fails that still comes to it. */
+  #refusal: Problem | undefined;
 
   constructor(parts: Parts) {
     this.#parts = parts;
@@ -35,27 +43,41 @@ export class BridgeListener {
     const { sends, receives, priority } = settings;
     const store = engine.source as ListenerStore<PriorityOptions>;
     for (const [name, type] of sends) this.#registrations.set(name, store.add(type, this.listener, { priority }));
+    for (const dead of deadListeners.get(engine) ?? []) dead.unregister((name) => sends.has(name));
     if (!echoes) return;
     const comesBack = (event: BusEvent): boolean => {
       const { listenerClass: type } = event;
-      return (
-        sends.get(type.name) === type && receives.get(type.name) === type && arrivalOf(event)?.bridgeId !== bridgeId
-      );
+      const goesBothWays = sends.get(type.name) === type && receives.get(type.name) === type;
+      return goesBothWays && this.#registrations.has(type.name) && arrivalOf(event)?.bridgeId !== bridgeId;
     };
-    this.#diversion.add(divert(engine, (event) => (comesBack(event) ? [this.listener] : undefined)));
+    this.lifetime.add(divert(engine, (event) => (comesBack(event) ? [this.listener] : undefined)));
   }
 
-  unregister(): void {
-    this.#diversion.unsubscribe();
-    for (const registration of this.#registrations.values()) registration.unsubscribe();
+  /** Stops taking the selected types, by default all. */
+  unregister(isSelected: (name: string) => boolean = () => true): void {
+    const removed = [...this.#registrations].filter(([name]) => isSelected(name));
+    for (const [name] of removed) this.#registrations.delete(name);
+    if (this.#registrations.size === 0) this.lifetime.unsubscribe();
+    runAll(removed.map((entry) => () => entry[1].unsubscribe()));
   }
 
-  /** After a death it stays, and fails each event, where no other bridge could bring that to a far listener. */
-  close(problem: Problem, isDeath: boolean): void {
-    this.#ending = { problem, isDeath };
-    if (!isDeath) return this.unregister();
-    for (const [name, registration] of this.#registrations)
-      if (this.#parts.identity.sends(name)) registration.unsubscribe();
+  /** A delivery that began before the bridge closed still has this listener, and fails with `problem`. */
+  close(problem: Problem): void {
+    if (this.#refusal) return;
+    this.#refusal = problem;
+    this.unregister();
+  }
+
+  /** Stays past the end of its bridge for each type that `isReplaced` does not select, so that no event looks sent. */
+  failFromNowOn(problem: Problem, isReplaced: (name: string) => boolean): void {
+    const { engine } = this.#parts;
+    const dead = deadListeners.get(engine) ?? new Set();
+    const advice = 'Make a new bridge, or unsubscribe this one to go on without it.';
+    this.#refusal = { ...problem, reason: withAdvice(problem.reason, advice) };
+    deadListeners.set(engine, dead.add(this));
+    this.lifetime.add(() => dead.delete(this));
+    engine.lifetime.add(this.lifetime);
+    this.unregister(isReplaced);
   }
 
   /** Whether the type of this name has another listener, here or on a linked provider. */
@@ -114,25 +136,13 @@ export class BridgeListener {
   }
 
   #accept(event: PayloadEvent, delivery: Delivery | undefined, question?: Envelope): Completion | undefined {
-    if (this.#ending) return this.#refuse(event);
+    if (this.#refusal) throw new BridgeError(this.#refusal, event.type);
     this.#sending = delivery;
     try {
       return this.#parts.outbox.accept(event, delivery, () => envelopeFor(event, delivery, this.#parts), question);
     } finally {
       this.#sending = undefined;
     }
-  }
-
-  /** Without a death too, a delivery that began before the bridge closed still has this listener. */
-  #refuse({ type }: PayloadEvent): undefined {
-    const { problem, isDeath } = this.#ending!;
-    if (!isDeath) throw new BridgeError(problem, type);
-    if (this.#parts.identity.sends(type)) return void this.#registrations.get(type)!.unsubscribe();
-    const reason = withAdvice(
-      'the far side is dead.',
-      'Make a new bridge, or unsubscribe this one to go on without it.',
-    );
-    throw new BridgeError({ ...problem, reason }, type);
   }
 
   /** The last event of each replay type, oldest first. One that is still on its way to this listener does not count. */

@@ -71,7 +71,7 @@ export class Inbox {
     return this.#open === 0;
   }
 
-  /** Takes in only responders' answers from now on, and resolves when it has replied to all that it took. */
+  /** Takes in only the answers to its own events from now on, and resolves when it has replied to all that it took. */
   async shut(): Promise<void> {
     if (this.#takes === 'all') this.#takes = 'answers';
     if (!this.isEmpty) await (this.#emptied ??= new Completion());
@@ -91,11 +91,7 @@ export class Inbox {
   /** Returns the acknowledgement of an event that is not to be dispatched. */
   #admit(envelope: unknown, acknowledge: Incoming['acknowledge']): Answer | undefined {
     const { settings, identity, bridgeId, outbox } = this.#parts;
-    if (
-      this.#takes === 'nothing' ||
-      (this.#takes === 'answers' && !(envelope as Partial<Envelope> | undefined)?.replyTo)
-    )
-      return CLOSED;
+    if (this.#takes === 'nothing' || (this.#takes === 'answers' && !outbox.isAnswer(envelope))) return CLOSED;
     if (!isEnvelope(envelope)) {
       const { type } = Object(envelope) as Partial<Envelope>;
       return this.#refuse(

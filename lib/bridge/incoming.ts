@@ -33,7 +33,8 @@ export class Incoming {
     this.envelope = arrival.envelope;
     this.arrival = arrival;
     this.acknowledge = acknowledge;
-    this.caller = new (inTurn ? InTurnCaller : SettledCaller)(undefined, { end: this.tracker }, this.tracker);
+    const waiter = { end: this.tracker, isPlain: !inTurn && !this.envelope.isCancellable };
+    this.caller = new (inTurn ? InTurnCaller : SettledCaller)(undefined, waiter, this.tracker);
     arrival.incoming = this;
   }
 

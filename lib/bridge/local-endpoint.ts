@@ -5,12 +5,14 @@ import type { ListenerStore } from '../index.js';
 import { withAdvice } from '../support/dev.js';
 import { latest } from '../support/latest.js';
 import { log } from '../support/log.js';
+import { runAll } from '../support/run-all.js';
 import { audienceOf } from './audience.js';
 import { BridgeError } from './bridge-error.js';
 import { BridgeListener } from './bridge-listener.js';
 import { Identity, randomId } from './identity.js';
 import { Inbox } from './inbox.js';
 import { Outbox } from './outbox.js';
+import { Questions } from './questions.js';
 import type { Settings } from './settings.js';
 import type { Connection, Endpoint, Problem, Transport } from './transport.js';
 
@@ -21,6 +23,7 @@ export class LocalEndpoint implements Drainable {
   readonly status$ = latest(this.#status, () => this.#status.value);
   readonly errors$ = this.#errors.asObservable();
   readonly subscription = new Subscription(() => this.#tearDown());
+  readonly stage = 0;
   readonly #engine: Engine;
   readonly #settings: Settings;
   readonly #identity: Identity;
@@ -32,7 +35,7 @@ export class LocalEndpoint implements Drainable {
     code: 'disconnected',
     reason: withAdvice('the bridge was closed before it arrived.', 'Use drain() to wait.'),
   };
-  #endedBy: 'this side' | 'the transport' | 'a death' = 'this side';
+  #isEndedByTransport = false;
   /** Present until whoever has made the bridge has had the chance to subscribe to `errors$`. */
   #earlyErrors: BridgeError[] | undefined = [];
   #draining: Promise<void> | undefined;
@@ -40,7 +43,7 @@ export class LocalEndpoint implements Drainable {
 
   constructor(engine: Engine, settings: Settings) {
     const identity = Identity.of(engine);
-    const outbox = new Outbox(settings.maxPending, settings.receives.size > 0);
+    const outbox = new Outbox(settings.maxPending, settings.receives.size > 0 ? new Questions(identity.id) : undefined);
     const parts = { engine, settings, identity, outbox, bridgeId: randomId(), report: this.#emit };
     this.#engine = engine;
     this.#settings = settings;
@@ -63,6 +66,7 @@ export class LocalEndpoint implements Drainable {
       );
       this.#connection = connection;
       this.#outbox.connect(connection);
+      if (connection.drainable) this.subscription.add(addDrainable(this.#engine, connection.drainable));
       this.#listener.register(connection.echoes === true);
     } catch (error) {
       this.close();
@@ -79,14 +83,12 @@ export class LocalEndpoint implements Drainable {
   }
 
   drain(): Promise<void> {
-    if (this.subscription.closed) this.close();
-    this.#draining ??= this.#orEnd(this.#finish());
-    return this.#draining;
+    return (this.#draining ??= this.#finish().finally(() => this.close()));
   }
 
   stopIntake(): Promise<void> {
     const stop = async (): Promise<void> => {
-      if (this.#connection?.stopReceiving) await this.#connection.stopReceiving();
+      if (!this.subscription.closed && this.#connection!.stopReceiving) await this.#connection!.stopReceiving();
       await this.#inbox.shut();
     };
     return (this.#intakeStopped ??= this.#orEnd(stop()));
@@ -101,14 +103,13 @@ export class LocalEndpoint implements Drainable {
     await this.#orEnd(this.#outbox.whenEmpty().then(() => this.#inbox.shut()));
   }
 
-  #orEnd(work: Promise<void>): Promise<void> {
-    return Promise.race([work, new Promise<void>((resolve) => this.subscription.add(resolve))]);
+  #orEnd(work: Promise<void>, lifetime = this.subscription): Promise<void> {
+    return Promise.race([work, new Promise<void>((resolve) => lifetime.add(resolve))]);
   }
 
   /** Also removes the listener that a death has left behind. */
   close(): void {
-    this.#listener.unregister();
-    this.#end();
+    runAll([() => this.#listener.unregister(), () => this.#end()]);
   }
 
   /** `bridge` puts `close` in the place of the subscription's own method. */
@@ -119,13 +120,6 @@ export class LocalEndpoint implements Drainable {
   #createEndpoint(whenConnected: (step: () => void) => void): Endpoint {
     const { sends, receives } = this.#settings;
     const unlessClosed = (step: () => void): void => whenConnected(() => void (this.subscription.closed || step()));
-    const end = (by: 'the transport' | 'a death', reason: string, cause: unknown): void =>
-      unlessClosed(() => {
-        this.#ending = { code: 'disconnected', reason, cause };
-        this.#endedBy = by;
-        if (by === 'a death' || cause !== undefined) this.#emit(new BridgeError(this.#ending));
-        this.#end();
-      });
     return {
       sends: [...sends.values()].map(({ name, schema }) => ({ name, hasSchema: schema !== undefined })),
       receives: [...receives.keys()],
@@ -135,8 +129,9 @@ export class LocalEndpoint implements Drainable {
           this.#outbox.suspend();
           this.#status.next('connecting');
         }),
-      end: (reason, cause) => end('the transport', reason, cause),
-      fail: (reason, cause) => end('a death', reason, cause),
+      end: (reason, cause) => unlessClosed(() => this.#endByTransport(reason, cause, cause !== undefined)),
+      fail: (reason, cause) => unlessClosed(() => this.#fail(reason, cause)),
+      lose: (reason, cause) => unlessClosed(() => this.#lose(reason, cause)),
       receive: (envelope) => this.#inbox.receive(envelope),
       cancel: (envelope) => this.#inbox.cancel(envelope),
       abandon: (envelope) => this.#inbox.abandon(envelope),
@@ -151,6 +146,27 @@ export class LocalEndpoint implements Drainable {
       },
       report: (problem, type) => this.#emit(new BridgeError(problem, type)),
     };
+  }
+
+  /** Another bridge that sends a type stands in for the dead far side, as one worker does for another. */
+  #fail(reason: string, cause: unknown): void {
+    this.#identity.delete(this.#settings);
+    this.#listener.failFromNowOn({ code: 'disconnected', reason: 'the far side is dead.', cause }, (name) =>
+      this.#identity.sends(name),
+    );
+    this.#endByTransport(reason, cause, true);
+  }
+
+  #lose(reason: string, cause: unknown): void {
+    this.#listener.failFromNowOn({ code: 'disconnected', reason, cause }, () => false);
+    this.#endByTransport(reason, cause, cause !== undefined);
+  }
+
+  #endByTransport(reason: string, cause: unknown, isReported: boolean): void {
+    this.#ending = { code: 'disconnected', reason, cause };
+    this.#isEndedByTransport = true;
+    if (isReported) this.#emit(new BridgeError(this.#ending));
+    this.#end();
   }
 
   #open(wanted: ReadonlySet<string> | undefined): void {
@@ -176,26 +192,28 @@ export class LocalEndpoint implements Drainable {
 
   async #finish(): Promise<void> {
     await this.stopIntake();
-    // What the listeners have dispatched may still be on its way to ours.
-    await this.#engine.activity.whenDelivered();
+    // What the listeners have dispatched may still be on its way to ours, which has to fail it after a death.
+    await this.#orEnd(this.#engine.activity.whenDelivered(), this.#listener.lifetime);
     this.#listener.unregister();
     await this.flush();
-    this.close();
+    const drainable = this.#connection?.drainable;
+    if (drainable?.needsFlush) await this.#orEnd(drainable.flush());
   }
 
   #tearDown(): void {
     this.#identity.delete(this.#settings);
-    this.#listener.close(this.#ending, this.#endedBy === 'a death');
-    // The last events of a far side that has gone are still delivered.
-    if (this.#endedBy === 'this side') this.#inbox.close();
-    else this.#inbox.end();
-    try {
-      this.#connection?.close();
-    } finally {
-      this.#outbox.close(this.#ending);
-      this.#status.next('closed');
-      this.#status.complete();
-      if (!this.#earlyErrors) this.#errors.complete();
-    }
+    // The user's own store or transport may throw.
+    runAll([
+      () => this.#listener.close(this.#ending),
+      // The last events of a far side that has gone are still delivered.
+      () => (this.#isEndedByTransport ? this.#inbox.end() : this.#inbox.close()),
+      () => this.#connection?.close(),
+      () => {
+        this.#outbox.close(this.#ending);
+        this.#status.next('closed');
+        this.#status.complete();
+        if (!this.#earlyErrors) this.#errors.complete();
+      },
+    ]);
   }
 }

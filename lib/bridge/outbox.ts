@@ -6,7 +6,7 @@ import { unsendable } from './answer.js';
 import { BridgeError } from './bridge-error.js';
 import { detailsOf } from './error-details.js';
 import { Outgoing } from './outgoing.js';
-import { Questions } from './questions.js';
+import type { Questions } from './questions.js';
 import { snapshot } from './snapshot.js';
 import type { Answer, Connection, Envelope, Problem } from './transport.js';
 
@@ -23,9 +23,9 @@ export class Outbox {
   #wanted: ReadonlySet<string> | undefined;
   #emptied: Completion | undefined;
 
-  constructor(maxPending: number, takesAnswers: boolean) {
+  constructor(maxPending: number, questions: Questions | undefined) {
     this.#maxPending = maxPending;
-    this.#questions = takesAnswers ? new Questions() : undefined;
+    this.#questions = questions;
   }
 
   connect(connection: Connection<unknown>): void {
@@ -70,6 +70,11 @@ export class Outbox {
   /** The event that an envelope is a responder's answer to, if that is still open here. */
   questionOf(envelope: Envelope): Outgoing | undefined {
     return this.#questions?.find(envelope);
+  }
+
+  /** Whether what has come in is a responder's answer to an event from here, open or not. */
+  isAnswer(envelope: unknown): boolean {
+    return this.#questions?.isAnswer(Object(envelope) as Partial<Envelope>) === true;
   }
 
   /** Sends what waits. `replay` is called first, with the names of the types that need none because one waits. */

@@ -1,3 +1,4 @@
+import type { Drainable } from '../delivery/drainables.js';
 import type { PayloadEvent } from '../index.js';
 import type { Audience } from './audience.js';
 
@@ -81,12 +82,17 @@ export interface Endpoint {
   /** Events are to wait in the bridge until the next `open`. */
   suspend(): void;
   /**
-   * The connection is gone for good. The bridge closes, and what is unsent or unacknowledged fails for this reason.
-   * With a `cause`, it is also reported on `errors$`.
+   * The far side has left. The bridge closes, and what is unsent or unacknowledged fails for this reason. With a
+   * `cause`, that is also reported on `errors$`. Later events stay on their bus and do not fail: for that, call `fail`.
    */
   end(reason: string, cause?: unknown): void;
-  /** The same for a far side that has died. It is always reported, and events that nobody else is sent fail from then on. */
+  /** The same for an end that nobody has asked for. It is always reported, and later events fail unless another bridge sends them. */
   fail?(reason: string, cause?: unknown): void;
+  /**
+   * @internal The same for a lost server, which is reported only with a `cause`. Later events fail until a new bridge
+   * sends them: those that are there already lead elsewhere.
+   */
+  lose?(reason: string, cause?: unknown): void;
   /** Checks and dispatches what has come in, and resolves with the acknowledgement when its listeners are done. It never rejects. */
   receive(envelope: unknown): Promise<Answer>;
   /** Cancels what was given to `receive` and is not acknowledged yet, as the `signal` of `dispatchSettled` does. */
@@ -126,6 +132,8 @@ export interface Connection<Packet = Envelope> {
   readonly stores?: boolean;
   /** For `drain`: stops the flow of events, and resolves when it has dealt with the acknowledgements of those it took. */
   stopReceiving?(): Promise<void>;
+  /** @internal What the transport itself has to finish under `drain`. */
+  readonly drainable?: Drainable | undefined;
   /** Lets go of all that `connect` has taken. It is called once. */
   close(): void;
 }

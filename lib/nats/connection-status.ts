@@ -3,6 +3,7 @@ import { BehaviorSubject, distinctUntilChanged, filter, firstValueFrom, noop, Su
 import type { Endpoint } from '../bridge/index.js';
 import { isFunction, reject, rejectArgument } from '../support/check.js';
 import { denialIn, messageOf } from './errors.js';
+import { loseServer } from './lose-server.js';
 
 /** Requires a connection of the NATS client that is not closed. */
 export function checkConnection(connection: NatsConnection): void {
@@ -54,16 +55,19 @@ export class ConnectionStatus {
   }
 
   async #watch(endpoint: Endpoint): Promise<void> {
+    let isDropped = false;
     for await (const status of this.#statuses) {
+      if (status.type !== 'close') isDropped = status.type === 'disconnect';
       const denial = status.type === 'error' && denialIn(status.error);
       if (denial) this.#denials.next(denial);
       else if (status.type === 'disconnect') this.#up.next(false);
       else if (status.type === 'reconnect') this.#probe();
     }
     if (this.#isClosed) return;
-    const cause = await this.#connection.closed();
-    if (!cause) return endpoint.end('the NATS connection was closed. Await drain() on the bridge before that.');
+    // A client that is not to reconnect closes right after its `disconnect`, and gives no error.
+    const cause = (await this.#connection.closed()) ?? (isDropped ? new Error('the server has dropped it') : undefined);
+    if (!cause) return loseServer(endpoint, 'the NATS connection was closed. Await drain() on the bridge before that.');
     const advice = 'With maxReconnectAttempts: -1 the client outlasts any outage.';
-    endpoint.end(`the NATS connection has closed for good: ${messageOf(cause)}. ${advice}`, cause);
+    loseServer(endpoint, `the NATS connection has closed for good: ${messageOf(cause)}. ${advice}`, cause);
   }
 }

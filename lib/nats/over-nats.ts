@@ -6,6 +6,7 @@ import { denialIn, describeDenial, messageOf, refusalOf } from './errors.js';
 import { checkConnection, ConnectionStatus } from './connection-status.js';
 import { headersOf, type Message, open, type Packet, packerFor, unreadable } from './format/messages.js';
 import { checkPrefix, subjectOf } from './format/names.js';
+import { loseServer } from './lose-server.js';
 import { checkKnownOptions } from './options.js';
 import { Confirmations } from './confirmations.js';
 
@@ -27,7 +28,7 @@ function subscribe(connection: NatsConnection, endpoint: Endpoint, { prefix, cod
   }
   function fail(error: Error): void {
     const denial = denialIn(error);
-    endpoint.end(denial ? describeDenial(denial) : `a subscription has ended: ${messageOf(error)}.`, error);
+    loseServer(endpoint, denial ? describeDenial(denial) : `a subscription has ended: ${messageOf(error)}.`, error);
   }
   // All subjects first, so that a name which cannot be one leaves no subscription behind.
   return endpoint.receives

@@ -18,6 +18,10 @@ export class Acknowledger {
     this.#context = context;
   }
 
+  get isEmpty(): boolean {
+    return this.#held.length === 0;
+  }
+
   /** Milliseconds for which the oldest has been held back. */
   get age(): number {
     return this.#held.length === 0 ? 0 : performance.now() - this.#heldSince;

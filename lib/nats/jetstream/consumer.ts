@@ -1,6 +1,7 @@
 import type { ConsumerConfig, ConsumerInfo } from '@nats-io/jetstream';
 import { millis } from '@nats-io/nats-core';
 import { noop, Observable, type Subscriber } from 'rxjs';
+import type { Acknowledger } from './acknowledger.js';
 import { Claims } from './claims.js';
 import { type ConsumerProvisioner, findMisfit } from './consumer-provisioner.js';
 import type { Context } from './context.js';
@@ -77,6 +78,10 @@ export class Consumer {
     });
   }
 
+  get acknowledger(): Acknowledger {
+    return this.#claims.acknowledger;
+  }
+
   /** Asks for no more, gives back what has not started, and resolves when the rest is handled. */
   async stop(): Promise<void> {
     this.#isStopped = true;
@@ -85,8 +90,6 @@ export class Consumer {
     await this.#draining;
     this.#claims.handBack();
     await this.#claims.whenEmpty();
-    await this.#context.status.whenUp();
-    this.#claims.acknowledger.flush();
   }
 
   /** Gives back what has not started, and lets its other claims run out. */

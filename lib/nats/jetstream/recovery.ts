@@ -9,6 +9,7 @@ import {
   MissingError,
   SetupError,
 } from '../errors.js';
+import { loseServer } from '../lose-server.js';
 import type { Context } from './context.js';
 
 const RETRY_MS = 500;
@@ -35,7 +36,7 @@ export class Recovery {
     const denial = denialIn(fault);
     const lasting = denial ? describeDenial(denial) : !hasRun && this.#describeLasting(fault, part);
     if (lasting) {
-      this.#context.endpoint.end(lasting, fault);
+      loseServer(this.#context.endpoint, lasting, fault);
       return EMPTY;
     }
     const isExplained = fault instanceof MissingError || fault instanceof SetupError;

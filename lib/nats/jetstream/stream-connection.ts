@@ -7,6 +7,7 @@ import { denialIn, describeDenial, hasNoJetStream } from '../errors.js';
 import { CONTENT_TYPE } from '../format/cloud-event.js';
 import { type Headers, packerFor, type Packet } from '../format/messages.js';
 import { letterStreamOf, letterSubjectOf, subjectOf } from '../format/names.js';
+import { loseServer } from '../lose-server.js';
 import { Consumer } from './consumer.js';
 import { ConsumerProvisioner, namesFor } from './consumer-provisioner.js';
 import type { Context } from './context.js';
@@ -26,6 +27,8 @@ export class StreamConnection implements Connection<Packet> {
   readonly stores = true;
   readonly echoes: boolean;
   readonly pack: (envelope: Envelope) => Packet;
+  /** The acknowledgements that an outage holds back, which `drain` waits for last. */
+  readonly drainable = { stage: Infinity, needsFlush: false, flush: () => this.#sendAcknowledgements() };
   readonly #context: Context;
   readonly #recovery: Recovery;
   readonly #stream: StreamProvisioner;
@@ -82,17 +85,27 @@ export class StreamConnection implements Connection<Packet> {
     this.#publisher.cancel(packet);
   }
 
+  /** It does not wait for the end of an outage, which would keep the pipelines from being flushed. */
   async stopReceiving(): Promise<void> {
-    const { connection, status } = this.#context;
     await Promise.all(this.#consumers.map((consumer) => consumer.stop()));
-    // The last acknowledgements must be out before the user closes the connection.
-    if (status.isUp) await connection.flush().catch(noop);
+    if (this.#context.status.isUp) await this.#sendAcknowledgements();
+    else this.drainable.needsFlush = this.#consumers.some(({ acknowledger }) => !acknowledger.isEmpty);
   }
 
   close(): void {
     this.#running.unsubscribe();
     for (const consumer of this.#consumers) consumer.close();
     this.#context.status.close();
+  }
+
+  /** The last acknowledgements must be out before the user closes the connection. */
+  async #sendAcknowledgements(): Promise<void> {
+    const { connection, status } = this.#context;
+    if (status.isUp || (await status.whenUp())) {
+      for (const { acknowledger } of this.#consumers) acknowledger.flush();
+      await connection.flush().catch(noop);
+    }
+    this.drainable.needsFlush = false;
   }
 
   /** The bridge opens only after each part's first try, so that its group is known to the server by then. */
@@ -172,7 +185,7 @@ export class StreamConnection implements Connection<Packet> {
     const ours = this.#consumers.map(({ provisioner }) => `.${settings.stream}.${provisioner.names.name}.`);
     status.denials$.subscribe((denial) => {
       if (denial.operation === 'publish' && ours.some((part) => `${denial.subject}.`.includes(part)))
-        endpoint.end(describeDenial(denial), denial);
+        loseServer(endpoint, describeDenial(denial), denial);
     });
   }
 }
