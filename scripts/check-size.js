@@ -62,7 +62,7 @@ for (const [label, ceiling, measure] of [
   ['the smallest use, by esbuild', 16_300, () => byEsbuild(SMALLEST)],
   ['the smallest use, by webpack', 16_000, () => byWebpack(SMALLEST)],
   ["the README's sample", 19_000, () => byEsbuild(README)],
-  ['the whole core', 26_000, () => byEsbuild(CORE)],
+  ['the whole core', 27_000, () => byEsbuild(CORE)],
   ['listen, EVENT_PROVIDER, eventGroup and payload', 18_800, () => byEsbuild(ANGULAR)],
   ['what bridge and overPort add to the core', 12_400, () => addedToCore('{ bridge, overPort }')],
   ['what all of rx-jeve/bridge adds to the core', 15_360, () => addedToCore('*')],

@@ -6,6 +6,7 @@ import { isAbortion } from '../events/abortion-exception.js';
 import { report, reportRefusals } from '../failures/report.js';
 import { warnOfUnusedResult } from '../failures/unused-result.js';
 import { isObject, isThenable } from '../support/check.js';
+import { DEV } from '../support/dev.js';
 import type { Delivery } from './delivery.js';
 
 /** A listener's place in the snapshot. One that is not in it has none. */
@@ -36,7 +37,7 @@ function callWrapped(delivery: Delivery, index: ListenerIndex, listener: object)
 export function review(delivery: Delivery, index: ListenerIndex, listener: object, returned: unknown): void {
   const isPending = isObject(returned) && isThenable(returned);
   if (isPending) finishLater(delivery, index, listener, returned);
-  else warnOfUnusedResult(returned, listener, delivery.event);
+  else if (DEV) warnOfUnusedResult(returned, listener, delivery.event);
   reportRefusals(delivery, listener, index);
   if (!isPending) delivery.tracker?.finished(index);
 }
@@ -44,7 +45,7 @@ export function review(delivery: Delivery, index: ListenerIndex, listener: objec
 function finishLater(delivery: Delivery, index: ListenerIndex, listener: object, work: PromiseLike<unknown>): void {
   delivery.waitFor(work, listener, ({ outcome, error, value }) => {
     if (outcome === 'failed') return failLate(delivery, index, listener, error);
-    warnOfUnusedResult(value, listener, delivery.event);
+    if (DEV) warnOfUnusedResult(value, listener, delivery.event);
     delivery.tracker?.finished(index);
   });
 }

@@ -62,7 +62,7 @@ function tellCallback(delivery: Delivery, listener: object, error: unknown): voi
   try {
     const result: unknown = callback(error, unwrap(listener), event);
     if (isThenable(result)) result.then(undefined, logBoth);
-    else if (isFunction(result)) warnOfSupplier(callback, event);
+    else if (DEV && isFunction(result)) warnOfSupplier(callback, event);
   } catch (thrown) {
     if (isAbortion(thrown)) throw thrown;
     // A cycle through the callback would otherwise log one and the same error for each of its branches.
@@ -75,7 +75,6 @@ function warnOfSupplier(callback: object, event: BusEvent): void {
   returnedFunction.once(
     callback,
     `the exception callback returned a function for a failure on ${nameOf(event.listenerClass)}.`,
-    DEV &&
-      'That function is never called. Pass the callback itself, (error, listener, event) => …, and not a supplier of it.',
+    'That function is never called. Pass the callback itself, (error, listener, event) => …, and not a supplier of it.',
   );
 }

@@ -2,7 +2,6 @@ import { isObservable, type Observer } from 'rxjs';
 import type { BusEvent } from '../events/bus-event.js';
 import { listenerName } from '../events/listener-info.js';
 import { isFunction, isObject } from '../support/check.js';
-import { DEV } from '../support/dev.js';
 import { Warning } from '../support/log.js';
 import { nameOf } from '../support/text.js';
 
@@ -17,7 +16,7 @@ export function warnOfUnusedEvent(value: unknown, handler: object, { listenerCla
     listenerClass,
     `the handler ${listenerName(handler)} for ${nameOf(listenerClass)} gave the event ${nameOf(event.listenerClass)}, ` +
       'which nobody dispatches.',
-    DEV && 'To answer with events, use respond, or in Angular respondTo.',
+    'To answer with events, use respond, or in Angular respondTo.',
   );
 }
 
@@ -31,9 +30,8 @@ export function warnOfUnusedResult(result: unknown, handler: object, event: BusE
     listenerClass,
     `the handler ${listenerName(handler)} for ${nameOf(listenerClass)} returned an Observable, which nobody ` +
       'subscribes to.',
-    DEV &&
-      'To run it, return it with no promise around it, and give the handler the option concurrency: ' +
-        "'merge', 'concat', 'switch' or 'exhaust'.",
+    'To run it, return it with no promise around it, and give the handler the option concurrency: ' +
+      "'merge', 'concat', 'switch' or 'exhaust'.",
   );
 }
 

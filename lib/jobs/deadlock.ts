@@ -1,5 +1,4 @@
 import { listenerName } from '../events/listener-info.js';
-import { DEV } from '../support/dev.js';
 import { Warning } from '../support/log.js';
 import { nameOf } from '../support/text.js';
 import { outsideZone } from '../support/zone.js';
@@ -27,7 +26,7 @@ export function watchForDeadlock({ firstWaiting, turns }: Lane, waiting: Job, ha
       handler,
       `an awaited dispatch of ${nameOf(event.listenerClass)} waits for the 'concat' handler ${listenerName(handler)}, ` +
         `which ${observation}.`,
-      DEV && 'If the handler waits for that dispatch, neither ever ends: use dispatch there instead.',
+      'If the handler waits for that dispatch, neither ever ends: use dispatch there instead.',
     );
   if (turns === 1 && caller.awaited?.job === first) return warn('has made it');
   if (!caller.awaited || watched.has(first)) return;

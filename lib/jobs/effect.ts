@@ -199,7 +199,7 @@ export class Effect {
         if (outcome === 'cancelled' && job.isWaiting) job.cancel();
       });
     }
-    watchForDeadlock(lane, job, this.#handler);
+    if (DEV) watchForDeadlock(lane, job, this.#handler);
   }
 
   /** The work of a `once` handler outlives its registration, so it has to watch for `close` and the signal itself. */

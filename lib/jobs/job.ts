@@ -142,13 +142,13 @@ export class Job extends Completion {
 
   /** The Observable has emitted. */
   protected receive(value: unknown): void {
-    warnOfUnusedEvent(value, this.handler, this.delivery.event);
+    if (DEV) warnOfUnusedEvent(value, this.handler, this.delivery.event);
   }
 
   /** The handler's work has come to its own end. */
   protected finish(result: Result): void {
     if (this.isOver) return;
-    warnOfUnusedResult(result.value, this.handler, this.delivery.event);
+    if (DEV) warnOfUnusedResult(result.value, this.handler, this.delivery.event);
     if (DEV) warnOfForeignWork(result.value, this.handler, this.delivery.event);
     this.#state = 'over';
     this.onEnd(result.outcome === 'failed' ? result : OK);

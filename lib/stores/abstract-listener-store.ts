@@ -38,8 +38,8 @@ export abstract class AbstractListenerStore<Options = RegistrationOptions> imple
   readonly #recent: RegistrationList[] = [];
   readonly #changes = new Changes();
   readonly #addWatchers = new Set<AddWatcher>();
-  readonly #addedToTag = new Warning();
-  readonly #removedNobody = new Warning();
+  #addedToTag: Warning | undefined;
+  #removedNobody: Warning | undefined;
   #view: unknown;
 
   abstract isSequential(): boolean;
@@ -102,12 +102,12 @@ export abstract class AbstractListenerStore<Options = RegistrationOptions> imple
     checkAttached(this);
     const listener = args.pop() as object;
     const entries = this.#select(args).flatMap((list) => list.earliestOf(listener) ?? []);
-    if (args.length === 0 && entries.length === 0 && isListenerClass(listener)) {
+    if (DEV && args.length === 0 && entries.length === 0 && isListenerClass(listener)) {
       const name = nameOf(listener);
-      this.#removedNobody.once(
+      (this.#removedNobody ??= new Warning()).once(
         listener,
         `remove(${name}) removes nothing.`,
-        DEV && `Name a listener, or use clearAll(${codeFor(listener)}).`,
+        `Name a listener, or use clearAll(${codeFor(listener)}).`,
       );
     }
     this.#drop(entries, 'with hooks');
@@ -178,11 +178,11 @@ export abstract class AbstractListenerStore<Options = RegistrationOptions> imple
   #register(listenerClass: ListenerClass, listener: object, options: unknown): ListenerSubscription {
     const { signal, priority: requested, proxyFor } = checkAdd(listenerClass, listener, options);
     const priority = this.priorityOf(requested, listenerClass);
-    if (listenerClass.parents) {
-      this.#addedToTag.once(
+    if (DEV && listenerClass.parents) {
+      (this.#addedToTag ??= new Warning()).once(
         listenerClass,
         `a listener of the tagging class ${nameOf(listenerClass)} does not hear the events of its parents.`,
-        DEV && 'Register it for each parent, or declare the tag with @ListensTo and call add(listener).',
+        'Register it for each parent, or declare the tag with @ListensTo and call add(listener).',
       );
     }
     if (signal?.aborted) return new Handle();

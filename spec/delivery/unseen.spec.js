@@ -9,20 +9,10 @@ import {
   ScheduledEventProvider,
 } from 'rx-jeve';
 import { asapScheduler, take } from 'rxjs';
-import {
-  inFullBuild,
-  ping,
-  pong,
-  record,
-  rejectionOf,
-  sleep,
-  throwing,
-  UserAdded,
-  Users,
-  worded,
-} from '../support/fixtures.js';
-import { closeAfter, takeLogged, takeWarned } from '../support/hooks.js';
+import { ping, pong, record, rejectionOf, sleep, throwing, UserAdded, Users, worded } from '../support/fixtures.js';
+import { closeAfter, takeLogged } from '../support/hooks.js';
 import { onEveryProvider } from '../support/providers.js';
+import { expectSlipWarnings } from '../support/warnings.js';
 
 const printed = () => takeLogged().map((args) => format(...args));
 
@@ -138,9 +128,7 @@ onEveryProvider('no failure goes unseen', (create) => {
     const { events } = create({ exceptionCallback: () => () => {} });
     events.on(ping, throwing('boom'));
     for (const event of [ping(), ping()]) await events.dispatchAsync(event);
-    expect(takeWarned())
-      .to.have.length(1)
-      .and.to.match(inFullBuild(/on ping.*not a supplier/, /on ping/));
+    expectSlipWarnings(/on ping.*not a supplier/);
   });
 });
 

@@ -2,20 +2,10 @@ import { expect } from 'chai';
 import { BusEvent, DispatchLimitError, eventType, listenerClass } from 'rx-jeve';
 import { defer, EMPTY, finalize, NEVER, Observable, of, Subject, throwError } from 'rxjs';
 import { until } from '../support/bridge/contract.js';
-import {
-  deferred,
-  inFullBuild,
-  payloadOf,
-  ping,
-  pong,
-  range,
-  record,
-  sleep,
-  throwing,
-  UserAdded,
-} from '../support/fixtures.js';
+import { deferred, payloadOf, ping, pong, range, record, sleep, throwing, UserAdded } from '../support/fixtures.js';
 import { takeWarned } from '../support/hooks.js';
 import { onEveryProvider } from '../support/providers.js';
+import { expectSlipWarnings } from '../support/warnings.js';
 
 const CONCURRENCIES = ['merge', 'concat', 'switch', 'exhaust'];
 
@@ -265,14 +255,7 @@ onEveryProvider('concurrency', (createBus, kind) => {
     const seen = record(events.observe([saved, quiet]), payloadOf);
     for (const event of [saved(1), saved(2), quiet(3)]) await events.dispatchAsync(event);
     expect([log, seen]).to.deep.equal([[], [1, 2, 3]]);
-    expect(takeWarned())
-      .to.have.length(1)
-      .and.to.match(
-        inFullBuild(
-          /handler save for saved returned an Observable.*concurrency/,
-          /save for saved returned an Observable/,
-        ),
-      );
+    expectSlipWarnings(/handler save for saved returned an Observable.*concurrency/);
   });
 
   it('is not suggested for the method of a listener class, which cannot have it', async () => {

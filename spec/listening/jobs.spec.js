@@ -17,6 +17,7 @@ import sinon from 'sinon';
 import { deferred, inFullBuild, payloadOf, ping, pong, range, record, sleep, worded } from '../support/fixtures.js';
 import { takeLogged, takeWarned } from '../support/hooks.js';
 import { onEveryProvider } from '../support/providers.js';
+import { expectSlipWarnings } from '../support/warnings.js';
 
 const doc = eventGroup('doc', { saved: payload(), deleted: payload() });
 
@@ -99,9 +100,7 @@ onEveryProvider('work that waits for its turn', (create) => {
     events.dispatch(doc.saved());
     await asked.promise;
     await delivered(events);
-    expect(takeWarned())
-      .to.have.length(1)
-      .and.match(/doc.deleted waits for the 'concat' handler save, which has made it/);
+    expectSlipWarnings(/doc.deleted waits for the 'concat' handler save, which has made it/);
   });
 });
 
@@ -197,9 +196,7 @@ onEveryProvider('a likely mistake', (create) => {
       const type = eventType('fresh');
       events.on(type, handler, options);
       await Promise.all(range(2).map(() => events.dispatchAsync(type())));
-      expect(takeWarned())
-        .to.have.length(1)
-        .and.match(inFullBuild(new RegExp(expected), /which nobody/));
+      expectSlipWarnings(new RegExp(expected));
     });
   }
 
@@ -290,7 +287,9 @@ describe('on', () => {
       events.dispatch(saved());
       await clock.runAllAsync();`;
     const output = execFileSync(process.execPath, ['--input-type=module', '-e', program], { encoding: 'utf8' });
-    expect(output).to.match(/^10000 rx-jeve: an awaited dispatch of saved waits for the 'concat' handler.*\n$/);
+    expect(output).to.match(
+      inFullBuild(/^10000 rx-jeve: an awaited dispatch of saved waits for the 'concat' handler.*\n$/, /^$/),
+    );
   });
 });
 

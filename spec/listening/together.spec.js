@@ -5,8 +5,9 @@ import { trace } from 'rx-jeve/devtools';
 import { asyncScheduler, defer, finalize, NEVER, queueScheduler, Subject, of } from 'rxjs';
 import sinon from 'sinon';
 import { create } from '../support/bus.js';
-import { deferred, inFullBuild, ping, pong, range, record, sleep, summaryOf, UserAdded } from '../support/fixtures.js';
-import { takeLogged, takeWarned } from '../support/hooks.js';
+import { deferred, ping, pong, range, record, sleep, summaryOf, UserAdded } from '../support/fixtures.js';
+import { takeLogged } from '../support/hooks.js';
+import { expectSlipWarnings } from '../support/warnings.js';
 
 describe('a handler that does work', () => {
   it('is not shown to the interceptor for an event that it drops, unless it has a key', () => {
@@ -61,12 +62,7 @@ describe('a handler that does work', () => {
     });
     events.on(type, () => of(1));
     events.dispatch(type());
-    expect(takeWarned().join('\n')).to.match(
-      inFullBuild(
-        /handler answer for fresh gave the event pong.*\n.*'merge', 'concat', 'switch' or 'exhaust'/,
-        /handler answer for fresh gave the event pong.*\n.*Observable/,
-      ),
-    );
+    expectSlipWarnings(/handler answer for fresh gave the event pong/, /'merge', 'concat', 'switch' or 'exhaust'/);
   });
 });
 

@@ -150,6 +150,7 @@ describe('drain', () => {
     range(2).forEach(() => events.dispatch(typed()));
     await drain(events);
     expect(heard).to.deep.equal([paused(), paused(), '|']);
+    expect(takeWarned()).to.have.length(1);
   });
 
   it('flushes no linked provider', async () => {

@@ -8,14 +8,9 @@ import { create as createBus } from '../support/bus.js';
 import { deferred, payloadOf, range, record, rejectionOf } from '../support/fixtures.js';
 import { takeWarned } from '../support/hooks.js';
 import { onEveryProvider } from '../support/providers.js';
+import { expectWarnings } from '../support/warnings.js';
 
 const [typed, paused, saved, batched] = ['typed', 'paused', 'saved', 'batched'].map((name) => eventType(name));
-
-function expectOneWarning(pattern) {
-  const warnings = takeWarned();
-  expect(warnings).to.have.length(1);
-  expect(warnings[0]).to.match(pattern);
-}
 
 /** Adds a pipeline that saves each `paused` draft. The save of `'old'` lasts until `gate` opens. */
 function addSaving(events) {
@@ -52,7 +47,7 @@ onEveryProvider('an event for a flushed pipeline', (create) => {
     await drained;
     expect(log).to.deep.equal(['start old', 'end old', 'start new', 'end new']);
     expect(heard).to.deep.equal(['old', 'new', '|']);
-    expectOneWarning(/pipeline of paused .* stage/);
+    expectWarnings(/pipeline of paused .* stage/);
   });
 
   for (const [how, send] of Object.entries({
@@ -70,7 +65,7 @@ onEveryProvider('an event for a flushed pipeline', (create) => {
       gate.resolve();
       await drained;
       expect(log.filter((line) => line.startsWith('end'))).to.deep.equal(['end plain', 'end awaited', 'end old']);
-      expectOneWarning(/stage/);
+      expectWarnings(/stage/);
     });
   }
 
@@ -94,7 +89,7 @@ onEveryProvider('an event for a flushed pipeline', (create) => {
     events.dispatch(typed('draft'));
     await drain(events);
     expect(heard).to.deep.equal(['draft', '|']);
-    expectOneWarning(/stage/);
+    expectWarnings(/stage/);
   });
 
   it('is dropped if the pipeline is removed meanwhile', async () => {
@@ -150,7 +145,7 @@ onEveryProvider('a flushed pipeline that subscribes to its input again', (create
     const ended = sinon.spy();
     expect(await drainBatches(3, rx.repeat(), rx.finalize(ended))).to.deep.equal([[0, 1], [2]]);
     expect(ended.callCount).to.equal(1);
-    expectOneWarning(/pipeline of typed has subscribed to its completed input/);
+    expectWarnings(/pipeline of typed has subscribed to its completed input/);
   });
 
   it('a few times runs to its end', async () => {
@@ -160,7 +155,7 @@ onEveryProvider('a flushed pipeline that subscribes to its input again', (create
   it('for ever, each time after a promise, is stopped too', async () => {
     const later = rx.concatMap(async (event) => (event.payload.length > 0 ? event : null));
     expect(await drainBatches(1, later, rx.repeat())).to.deep.equal([[0]]);
-    expectOneWarning(/has subscribed to its completed input/);
+    expectWarnings(/has subscribed to its completed input/);
   });
 });
 
@@ -201,7 +196,7 @@ describe('a pipeline that does not end with its input', () => {
     await clock.tickAsync(1);
     controller.abort();
     await rejection;
-    expectOneWarning(/pipeline of typed has not ended/);
+    expectWarnings(/pipeline of typed has not ended/);
   });
 
   it('is named when the signal cuts drain short, and so is a later stage that has taken an event', async () => {

@@ -4,9 +4,9 @@ import { drain, eventType, pipeEvents, PriorityListenerStore } from 'rx-jeve';
 import * as rx from 'rxjs';
 import { create as createBus } from '../support/bus.js';
 import { payloadOf, range, record } from '../support/fixtures.js';
-import { takeWarned } from '../support/hooks.js';
 import { PROPERTY_SETTINGS } from '../support/properties.js';
 import { onEveryProvider, PROVIDERS } from '../support/providers.js';
+import { expectWarnings } from '../support/warnings.js';
 
 const [row, batch, total] = ['row', 'batch', 'total'].map((name) => eventType(name));
 const add = (one, other) => one + other;
@@ -47,9 +47,7 @@ onEveryProvider('ten rows in batches of four, which feed a second pipeline under
 
     it(`start ${name} afresh without a stage, with one warning that advises it`, async () => {
       expect(await drainRows(createOperator)).to.deep.equal(unstaged);
-      const warnings = takeWarned();
-      expect(warnings).to.have.length(1);
-      expect(warnings[0]).to.match(/pipeline of batch .* stage/);
+      expectWarnings(/pipeline of batch .* stage/);
     });
   }
 });

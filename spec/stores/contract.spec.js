@@ -3,9 +3,9 @@ import { expect } from 'chai';
 import { SynchronousEventProvider, taggingClass } from 'rx-jeve';
 import { Subscription } from 'rxjs';
 import sinon from 'sinon';
-import { inFullBuild, listOf, Orders, ping, record, throwing, thrownBy, Users, worded } from '../support/fixtures.js';
-import { takeWarned } from '../support/hooks.js';
+import { inFullBuild, listOf, Orders, ping, record, throwing, thrownBy, Users } from '../support/fixtures.js';
 import { STORES } from '../support/stores.js';
+import { expectSlipWarnings } from '../support/warnings.js';
 
 const [a, b, c] = ['a', 'b', 'c'].map((name) => ({ name }));
 const names = (list) => list.map(({ name }) => name).join('');
@@ -255,9 +255,7 @@ for (const kind of STORES) {
       store.add(ping, () => {});
       store.remove(ping);
       store.remove(ping);
-      expect(takeWarned()).to.deep.equal([
-        worded('rx-jeve: remove(ping) removes nothing. Name a listener, or use clearAll(ping).'),
-      ]);
+      expectSlipWarnings(/^rx-jeve: remove\(ping\) removes nothing. Name a listener, or use clearAll\(ping\).$/);
       expect(listOf(store, ping)).to.have.length(1);
     });
 
@@ -265,9 +263,7 @@ for (const kind of STORES) {
       const Tag = taggingClass('Tag', Users);
       store.add(Tag, a);
       new SynchronousEventProvider(store).observe(Tag, 'added').subscribe();
-      expect(takeWarned())
-        .to.have.length(1)
-        .and.to.match(inFullBuild(/tagging class Tag.*@ListensTo/, /tagging class Tag/));
+      expectSlipWarnings(/tagging class Tag.*@ListensTo/);
       expect([listOf(store, Tag).length, listed()]).to.deep.equal([2, '']);
     });
 
