@@ -42,6 +42,53 @@ describe("another program's event", () => {
     expect(times).to.deep.equal([...noon.map(() => Date.UTC(2026, 2, 4, 12)), 7, 7, 7]);
   });
 
+  describe('with a time that is not in the ISO form', () => {
+    const { TZ } = process.env;
+    const ARRIVAL = 7;
+    beforeEach(() => {
+      process.env.TZ = 'Asia/Tokyo';
+      sinon.stub(Date, 'now').returns(ARRIVAL);
+    });
+    afterEach(() => {
+      if (TZ === undefined) delete process.env.TZ;
+      else process.env.TZ = TZ;
+    });
+
+    for (const [time, day = 4] of [
+      ['Wed, 04 Mar 2026 07:00:00 EST'],
+      ['04 Mar 26 05:00 pdt'],
+      ['Wed Mar  4 06:00:00 CST 2026'],
+      ['March 4, 2026 1:00:00 PM +01:00'],
+      ['4-Mar-2026 13:00:00+01'],
+      ['Mar 4 2026 12:00:00Z (noon)'],
+      ['12:00 GMT, 4 March 2026'],
+      ['2026/03/04 12:00:00 +0000'],
+      ['2026/03/04 13:00:00 GMT+0100 (CET)'],
+      ['2026.03.04 12:00:00.000Z'],
+      ['2026-3-4 7:00:00-05:00'],
+      ['2026-03-04 7:00 EST'],
+      ['03/13/2026 12:00:00 UTC', 13],
+      ['03/03/2026 12:00:00 +0000', 3],
+    ]) {
+      it(`keeps ${time}, which has a zone and one meaning`, () =>
+        expect(structured({ time }).time).to.equal(Date.UTC(2026, 2, day, 12)));
+    }
+
+    for (const time of [
+      '04/03/2026 12:00:00 +0000',
+      '04/03/26 12:00:00 EST',
+      '03/03/26 12:00:00 EST',
+      '2026/03/04 12:00:00',
+      '2026-3-4 12:00:00',
+      '2026/03/04 12:00:00 (EST)',
+      'Mar 4 12:00:00 EST',
+      'Wed, 04 Mar 2026 13:00:00 CET',
+      '2026/03/44 12:00:00 +0000',
+    ]) {
+      it(`has the time of its arrival for ${time}`, () => expect(structured({ time }).time).to.equal(ARRIVAL));
+    }
+  });
+
   it('may have quoted headers', () => {
     const ids = ['"no 1"', '"a \\"b\\" %C3%A4"', 'a "b"'].map((id) => binary('', { 'ce-id': id }).id);
     expect(ids).to.deep.equal(['no 1', 'a "b" ä', 'a "b"']);
