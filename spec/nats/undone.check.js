@@ -76,6 +76,7 @@ describe('a group on JetStream', () => {
   }
 
   it('goes on reading through events$ or replay when a passing listener has left', async () => {
+    sinon.stub(console, 'warn');
     const state = eventType('state', { replay: true });
     const [watching, keeping] = [
       world.join(stream('mailer'), RECEIVE),
@@ -89,6 +90,28 @@ describe('a group on JetStream', () => {
     for (const each of range(3)) await events.dispatchAsync(state(each));
     await Promise.all([...firsts, whenDone(), until(() => world.isDone('shop', 'cache__state').catch(() => false))]);
     expect([seen, (await firstValueFrom(keeping.events.observe(state))).payload]).to.deep.equal([range(3), 2]);
+  });
+
+  it('warns once when it acknowledges events of a type that has lost its last observe subscriber', async () => {
+    const warned = sinon.stub(console, 'warn');
+    const { events, crossing } = world.join(stream('mailer'), RECEIVE);
+    events.events$.subscribe();
+    await Promise.all([crossing.whenOpen(), firstValueFrom(events.observe(order)), send([0])]);
+    await whenDone();
+    expect(warned.callCount, 'while nothing is unheard').to.equal(0);
+    await send(range(3));
+    await whenDone();
+    expect(warned.callCount).to.equal(1);
+    expect(warned.args[0][1]).to.match(/order has lost its last observe subscriber.*acknowledged/);
+  });
+
+  it('does not warn of a type that has only ever been read through events$', async () => {
+    const warned = sinon.stub(console, 'warn');
+    const { events, crossing } = world.join(stream('mailer'), RECEIVE);
+    events.events$.subscribe();
+    await Promise.all([crossing.whenOpen(), send(range(3))]);
+    await whenDone();
+    expect(warned.callCount).to.equal(0);
   });
 
   it('leaves a type in the stream that has lost a lasting listener, whoever watches, and warns if that lasts', async () => {

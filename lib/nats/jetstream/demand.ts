@@ -13,6 +13,7 @@ export class Demand {
   #hadLastingListener = false;
   #isReadOtherwise = false;
   #unwantedSince: number | undefined;
+  #hasWarnedOfUnheard = false;
 
   constructor(endpoint: Endpoint, type: string) {
     this.#endpoint = endpoint;
@@ -37,6 +38,16 @@ export class Demand {
     const isWanted = audience.hasListener || !this.needsListener;
     this.#unwantedSince = isWanted ? undefined : (this.#unwantedSince ?? Date.now());
     return isWanted;
+  }
+
+  /** Is to be called when an event that no listener got is acknowledged. It warns once if the type has had a listener. */
+  warnOfUnheard(): void {
+    if (!this.#hadListener || this.#hasWarnedOfUnheard) return;
+    this.#hasWarnedOfUnheard = true;
+    warn(
+      `${printable(this.#type)} has lost its last observe subscriber or once listener. Since events$ or replay reads it, its events are acknowledged, and do not wait for the next listener.`,
+      'To leave them in the stream, listen with on.',
+    );
   }
 
   /** Warns, once for each such wait, if the type has been left in the stream for long. */

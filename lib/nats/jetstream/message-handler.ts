@@ -70,7 +70,7 @@ export class MessageHandler {
       return (await this.#isDoneElsewhere(message)) ? 'done' : this.#giveUp(message, UNFINISHED);
 
     const { problem, unheard } = await this.#attempt(Object.assign(event, { attempt, mayBeOwn: true }));
-    if (!problem) return unheard && this.#demand.needsListener ? this.handBack(message) : 'done';
+    if (!problem) return unheard ? this.#settleUnheard(message) : 'done';
     if (problem.code === 'disconnected') return this.handBack(message);
     if (problem.code === 'invalid') return this.#storeLetter(message, problem);
     // An operator may have lowered max_deliver, so that this is the last chance to store a letter.
@@ -94,6 +94,12 @@ export class MessageHandler {
       // It then becomes a dead letter at its next delivery, which is reported there.
       return 0;
     }
+  }
+
+  #settleUnheard(message: StreamMessage): Verdict | Promise<Verdict> {
+    if (this.#demand.needsListener) return this.handBack(message);
+    this.#demand.warnOfUnheard();
+    return 'done';
   }
 
   #attempt(envelope: Envelope): Promise<Answer> {
