@@ -6,7 +6,15 @@ import { isRetryForOthers } from '../format/dead-letter.js';
 import { open } from '../format/messages.js';
 import type { ConsumerProvisioner } from './consumer-provisioner.js';
 import type { Context } from './context.js';
+import { isStreamIn, presumedDomain } from './domain.js';
 import { type LetterWriter, UNFINISHED } from './letter-writer.js';
+
+/** What is read of the server's notice that it has dropped a message. */
+interface Advisory {
+  readonly stream_seq: number;
+  readonly deliveries: number;
+  readonly domain?: string;
+}
 
 /** When a message was stored, in nanoseconds, as the reply subject of a delivery gives it. */
 function timestampOf({ timestamp }: StoredMsg): number {
@@ -62,8 +70,10 @@ export class DeliveryLimit {
   #subscribe(): Subscription {
     const { connection, settings } = this.#context;
     const { name } = this.#names;
+    const domain = presumedDomain(this.#context);
     return connection.subscribe(`$JS.EVENT.ADVISORY.CONSUMER.MAX_DELIVERIES.${settings.stream}.${name}`, {
-      queue: name,
+      // Advisories cross leaf links. In a shared queue, an instance of another domain could take ours and ignore it.
+      queue: domain ? `${name}.${domain}` : name,
       callback: (error, advisory) => {
         if (!error)
           this.#recover(advisory.string()).catch((cause: unknown) => this.#reportLoss(advisory.string(), cause));
@@ -73,8 +83,9 @@ export class DeliveryLimit {
 
   async #recover(advisory: string): Promise<void> {
     const { client, settings } = this.#context;
-    const { stream_seq: sequence, deliveries } = JSON.parse(advisory) as { stream_seq: number; deliveries: number };
+    const { stream_seq: sequence, deliveries, domain } = JSON.parse(advisory) as Advisory;
     if (this.isClaimed(sequence) || this.#letters.isRescuing(sequence)) return;
+    if (!(await isStreamIn(domain, this.#context))) return;
     const stored = await (await client.jetstreamManager(false)).streams.getMessage(settings.stream, { seq: sequence });
     if (!stored) throw new Error('it is no longer in the stream');
     const { data, header: headers } = stored;

@@ -1,7 +1,14 @@
-import { DiscardPolicy, type JetStreamManager, type StreamConfig, type StreamInfo } from '@nats-io/jetstream';
+import {
+  DiscardPolicy,
+  type JetStreamManager,
+  type RetentionPolicy,
+  type StreamConfig,
+  type StreamInfo,
+} from '@nats-io/jetstream';
 import { warn } from '../../support/log.js';
 import { CODES, hasCode, isRefusal, messageOf, MissingError, SetupError } from '../errors.js';
 import type { Context } from './context.js';
+import { domainOf } from './domain.js';
 
 const PROBE_MS = 2000;
 
@@ -31,6 +38,11 @@ export class StreamProvisioner {
   constructor(context: Context, wanted: Wanted) {
     this.#context = context;
     this.#wanted = wanted;
+  }
+
+  /** As it was last read. A user who may not look at the stream never learns it. */
+  get retention(): RetentionPolicy | undefined {
+    return this.#last?.config.retention;
   }
 
   /** Resolves when the stream is there and stores the subjects. Calls that overlap share one request. */
@@ -113,7 +125,7 @@ export class StreamProvisioner {
   async #refuseIfElsewhere(): Promise<void> {
     const { connection, client, settings } = this.#context;
     const { name, prefix, model } = this.#wanted;
-    const own = (connection.info as { domain?: string } | undefined)?.domain;
+    const own = domainOf(connection);
     if (!own || model || settings.domain !== undefined) return;
     const probe = client.publish(`${prefix}.%probe`, '', { expect: { streamName: `not-${name}` }, timeout: PROBE_MS });
     if (!hasCode(await probe.catch((error: unknown) => error), CODES.wrongStream)) return;

@@ -19,14 +19,14 @@ export async function clusterOfThree() {
   }));
 }
 
-/** The options for a hub and its leaf node. */
-export async function hubAndLeaf() {
+/** The options for a hub and its leaf node. `remote` holds more settings for their link. */
+export async function hubAndLeaf(remote = '') {
   const [port] = await freePorts(1);
   return [
     { domain: 'hub', settings: `server_name: hub\nleafnodes { listen: "127.0.0.1:${port}" }` },
     {
       domain: 'leaf',
-      settings: `server_name: leaf\nleafnodes { reconnect: 1, remotes: [{ url: "nats://127.0.0.1:${port}" }] }`,
+      settings: `server_name: leaf\nleafnodes { reconnect: 1, remotes: [{ url: "nats://127.0.0.1:${port}"\n${remote} }] }`,
     },
   ];
 }
