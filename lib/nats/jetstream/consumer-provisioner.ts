@@ -18,6 +18,8 @@ import type { StreamProvisioner } from './stream-provisioner.js';
 
 /** How long the server waits for a sign of life before it gives an event to another instance. */
 const ACK_WAIT_MS = 10_000;
+const INTEREST_LOSS =
+  'Under interest retention, the events that it had not finished and those published while it is missing are lost, unless another consumer still holds them';
 
 /** The names by which a group reads one type. It throws for one that cannot be made. */
 export const namesFor = ({ group, prefix }: Settings, type: string) => ({
@@ -51,7 +53,6 @@ export class ConsumerProvisioner {
   readonly #stream: StreamProvisioner;
   #last: ConsumerConfig | undefined;
   #streamCreated: string | undefined;
-  #isWorkQueue = false;
   #refreshing: Promise<ConsumerInfo> | undefined;
 
   constructor(context: Context, stream: StreamProvisioner, names: ReturnType<typeof namesFor>) {
@@ -90,8 +91,7 @@ export class ConsumerProvisioner {
   }
 
   /** A new stream numbers its messages afresh. */
-  #noteStream({ created, config }: StreamInfo): void {
-    this.#isWorkQueue = config.retention === RetentionPolicy.Workqueue;
+  #noteStream({ created }: StreamInfo): void {
     if (Date.parse(created) - Date.parse(this.#streamCreated ?? created) > 0) this.position = new Position();
     this.#streamCreated = created;
   }
@@ -99,14 +99,17 @@ export class ConsumerProvisioner {
   async #add({ consumers }: JetStreamManager): Promise<ConsumerInfo> {
     const { settings, endpoint } = this.#context;
     const { name, type } = this.names;
-    if (!settings.create) throw new MissingError(`the consumer ${name} is missing, and create is false`);
+    // A retention that is not known may be that one.
+    const { retention = RetentionPolicy.Interest } = this.#stream;
+    const loss = this.#last && retention === RetentionPolicy.Interest ? `. ${INTEREST_LOSS}` : '';
+    if (!settings.create) throw new MissingError(`the consumer ${name} is missing, and create is false${loss}`);
     const config = this.#last ? this.#resumed(this.#last) : this.#fresh();
     // Another instance may have been quicker, with a position of its own.
     const info = await consumers
       .add(settings.stream, config)
       .catch((error: unknown) => this.#read().catch(() => Promise.reject(error)));
     if (this.#last) {
-      const reason = `the consumer ${name} was deleted. It is made again, and goes on at sequence ${info.config.opt_start_seq ?? 1}.`;
+      const reason = `the consumer ${name} was deleted. It is made again, and goes on at sequence ${info.config.opt_start_seq ?? 1}${loss}.`;
       endpoint.report({ code: 'disconnected', reason }, type);
     }
     this.position.restart(info);
@@ -123,11 +126,13 @@ export class ConsumerProvisioner {
     };
   }
 
-  /** A work queue takes only a consumer that delivers all, and holds nothing that is done. */
   #resumed(last: ConsumerConfig): ConsumerConfig {
-    if (this.#isWorkQueue) return last;
-    const config = { ...last, deliver_policy: DeliverPolicy.StartSequence, opt_start_seq: this.position.done + 1 };
+    // With filter_subjects the client would ask on CONSUMER.DURABLE.CREATE, which needs a permission of its own.
+    const config = { ...last, filter_subject: this.names.subject };
+    delete config.filter_subjects;
+    // A work queue takes only a consumer that delivers all, and holds nothing that is done.
+    if (this.#stream.retention === RetentionPolicy.Workqueue) return config;
     delete config.opt_start_time;
-    return config;
+    return { ...config, deliver_policy: DeliverPolicy.StartSequence, opt_start_seq: this.position.done + 1 };
   }
 }
