@@ -2,6 +2,7 @@ import type { ConsumerInfo } from '@nats-io/jetstream';
 import { createInbox, millis, type Msg, nanos, type Subscription } from '@nats-io/nats-core';
 import { noop } from 'rxjs';
 import type { Context } from './context.js';
+import { PullLimit } from './pull-limit.js';
 import { StreamMessage } from './stream-message.js';
 
 /** A pull is short while events flow, so that it can be waited out, and long when idle, so that it costs little. */
@@ -9,10 +10,6 @@ const BUSY_PULL_MS = 1000;
 const IDLE_PULL_MS = 10_000;
 /** How long after its expiry a pull counts as lost, as at a change of leader. */
 const GRACE_MS = 2000;
-const MAX_BATCH = 256;
-/** The server drops a client that has 64 MB unread, so all of a bridge's pulls together ask for less. */
-const MAX_BYTES = 8 * 2 ** 20;
-const MAX_BYTES_OF_ALL = 32 * 2 ** 20;
 const EXPIRED = 408;
 const TOO_LARGE = 'Message Size Exceeds MaxBytes';
 const COMPLETED = 'Batch Completed';
@@ -46,7 +43,10 @@ export class PullSubscription {
   readonly #subject: string;
   readonly #subscription: Subscription;
   readonly #options: { readonly reply: string };
+  readonly #limit: PullLimit;
   #pull: Pull | undefined;
+  /** How many messages are thought to wait on the server. */
+  #backlog: number;
   /** Whether the next message is too large for a pull with a limit of bytes. */
   #isNextTooLarge = false;
   #isBusy: boolean;
@@ -62,9 +62,11 @@ export class PullSubscription {
     this.#subject = `${api}.CONSUMER.MSG.NEXT.${info.stream_name}.${info.name}`;
     this.#options = { reply };
     this.#isBusy = info.num_pending > 0;
+    this.#backlog = info.num_pending;
     this.#subscription = connection.subscribe(reply, {
       callback: (error, message) => (error ? listener.fault(error) : this.#hear(message)),
     });
+    this.#limit = new PullLimit(context, info);
   }
 
   get isPulling(): boolean {
@@ -72,23 +74,21 @@ export class PullSubscription {
   }
 
   pull(count: number): void {
-    const { connection, endpoint } = this.#context;
-    const { max_batch, max_expires, max_bytes } = this.#info.config;
-    const batch = this.#isNextTooLarge ? 1 : Math.min(count, max_batch || MAX_BATCH);
+    const { connection } = this.#context;
+    const { max_expires } = this.#info.config;
+    const { batch, maxBytes } = this.#limit.reserve(this.#isNextTooLarge ? 1 : count, this.#backlog);
     const expires = Math.min(this.#isBusy ? BUSY_PULL_MS : IDLE_PULL_MS, max_expires ? millis(max_expires) : Infinity);
-    const bytes = Math.min(Math.floor(MAX_BYTES_OF_ALL / endpoint.receives.length), max_bytes || MAX_BYTES, MAX_BYTES);
-    // A limit costs one more message from the server, so it is set only where it could be reached.
-    const isLimited = batch > 1 && batch * (connection.info?.max_payload ?? Infinity) > bytes;
     this.#pull = {
       isShort: this.#isBusy,
       left: batch,
-      bytesLeft: isLimited ? bytes : Infinity,
+      bytesLeft: maxBytes ?? Infinity,
       hasDelivered: false,
       deadline: Date.now() + expires + GRACE_MS,
       isLate: false,
     };
     this.#isBusy = this.#isNextTooLarge = false;
-    const limit = isLimited ? `,"max_bytes":${bytes}` : '';
+    this.#backlog = 0;
+    const limit = maxBytes ? `,"max_bytes":${maxBytes}` : '';
     connection.publish(this.#subject, `{"batch":${batch},"expires":${nanos(expires)}${limit}}`, this.#options);
   }
 
@@ -110,6 +110,7 @@ export class PullSubscription {
 
   close(): void {
     this.#subscription.unsubscribe();
+    this.#limit.close();
     this.#pull = undefined;
     this.#onEnd();
   }
@@ -128,7 +129,10 @@ export class PullSubscription {
 
   #take(message: Msg, reply: string): void {
     this.#isBusy = true;
-    this.#listener.message(new StreamMessage(message, reply));
+    const delivered = new StreamMessage(message, reply);
+    // The server does not say how many wait to be delivered again.
+    this.#backlog = delivered.attempt > 1 ? Infinity : delivered.pending;
+    this.#listener.message(delivered);
     const pull = this.#pull;
     if (!pull) return;
     if (pull.bytesLeft < Infinity) pull.bytesLeft -= sizeOf(message);
@@ -139,6 +143,7 @@ export class PullSubscription {
   }
 
   #end(): void {
+    this.#limit.release();
     this.#pull = undefined;
     this.#onEnd();
     this.#listener.ended();

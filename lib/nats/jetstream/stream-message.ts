@@ -12,6 +12,8 @@ export class StreamMessage {
   readonly delivery: number;
   /** When it was stored, in nanoseconds. */
   readonly timestamp: number;
+  /** How many messages the consumer has yet to deliver for the first time. */
+  readonly pending: number;
   readonly #message: Msg;
 
   constructor(message: Msg, reply: string) {
@@ -23,6 +25,7 @@ export class StreamMessage {
     this.sequence = Number(tokens[first + 1]);
     this.delivery = Number(tokens[first + 2]);
     this.timestamp = Number(tokens[first + 3]);
+    this.pending = Number(tokens[first + 4]);
     this.#message = message;
   }
 
