@@ -1,6 +1,7 @@
 import type { Delivery } from '../delivery/delivery.js';
 import type { Engine } from '../delivery/engine.js';
 import { shared } from '../support/shared.js';
+import { SeenEvents } from './seen-events.js';
 import type { Envelope } from './transport.js';
 
 /** How many ids are remembered at least: for a provider with one route in, and for one that has several. */
@@ -33,8 +34,8 @@ export class Identity {
   readonly #stampsOfDeliveries = new WeakMap<Delivery, Stamp>();
   #sent = 0;
   /** By which bridge and from which neighbour recent events came, in two generations. */
-  #recent = new Map<string, string>();
-  #older = new Map<string, string>();
+  #recent = new SeenEvents();
+  #older = new SeenEvents();
 
   static of(engine: Engine): Identity {
     const identity = identities.get(engine) ?? new Identity();
@@ -72,17 +73,19 @@ export class Identity {
    */
   hasSeen({ type, id, via, attempt, hasGlobalId }: Envelope, bridgeId: string, isOneRoute: boolean): boolean {
     if (via.includes(this.id)) return true;
-    if (isOneRoute && this.#receivers === 1) return false;
     // An id of our own making names its sender already, which saves building a string.
     const key = via[0]!.length === ID_LENGTH && id.startsWith(via[0]!) && !hasGlobalId ? id : `${via[0]} ${type} ${id}`;
     const route = `${bridgeId} ${via.at(-1)}`;
-    const known = this.#recent.get(key) ?? this.#older.get(key);
-    if (known !== undefined) return known !== route && attempt === undefined;
+    if (this.#recent.cameByAnother(key, route) || this.#older.cameByAnother(key, route)) {
+      // An id from `idOf` that comes again by the only route is a retry, over a bridge that has replaced the first.
+      const isRetry = hasGlobalId && isOneRoute && this.#receivers === 1;
+      return !isRetry && attempt === undefined;
+    }
     if (this.#recent.size >= (this.#receivers > 1 ? MANY_IDS : FEW_IDS)) {
       this.#older = this.#recent;
-      this.#recent = new Map();
+      this.#recent = new SeenEvents();
     }
-    this.#recent.set(key, route);
+    this.#recent.add(key, route);
     return false;
   }
 
