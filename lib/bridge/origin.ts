@@ -32,33 +32,34 @@ export interface Arrival {
   incoming: Incoming | undefined;
 }
 
-/**
- * Keeps an arrival in a private field of its event, which no comparison or copy sees. A constructor that returns an
- * object makes its subclass add fields to that object. `defineProperty` and a `WeakMap` both slow a burst down.
- */
-const Mark = /* @__PURE__ */ shared('arrival mark', () => {
-  const Itself = function (event: BusEvent) {
-    return event;
-  } as unknown as new (event: BusEvent) => object;
-  return class extends Itself {
-    readonly #arrival: Arrival;
+/** The key of an event's mark. It is no `#` field or `WeakMap`, which a proxy of the event would not show. */
+const ARRIVAL = /* @__PURE__ */ shared('arrival', () => Symbol('arrival'));
+const PROBE = /* @__PURE__ */ Symbol('probe');
 
-    constructor(event: BusEvent, arrival: Arrival) {
-      super(event);
-      this.#arrival = arrival;
-    }
+/** Gives the arrival to the event or a proxy of it. A function, so that a deep freeze does not reach the arrival. */
+type Mark = (holder: BusEvent) => Arrival | undefined;
 
-    static read(event: object | undefined): Arrival | undefined {
-      return typeof event === 'object' && event && #arrival in event ? event.#arrival : undefined;
-    }
-  };
-});
+/** Tells a proxy of `event` from a copy of all its properties: only the proxy shows a change that is made now. */
+function isProxyOf(event: BusEvent, holder: BusEvent): boolean {
+  if (!Reflect.defineProperty(event, PROBE, { configurable: true })) return !Object.isExtensible(holder);
+  const showsChange = PROBE in holder;
+  Reflect.deleteProperty(event, PROBE);
+  return showsChange;
+}
 
-/** Notes how `event` has come. */
-export const markArrival = (event: BusEvent, arrival: Arrival): void => void new Mark(event, arrival);
+/** Notes how `event` has come, in a property that is not enumerable. */
+export function markArrival(event: BusEvent, arrival: Arrival): void {
+  const mark: Mark = (holder) => (holder === event || isProxyOf(event, holder) ? arrival : undefined);
+  Object.defineProperty(event, ARRIVAL, { value: mark });
+}
 
 /** How `event` has come, if it came over a bridge. */
-export const arrivalOf = (event: BusEvent | undefined): Arrival | undefined => Mark.read(event);
+export function arrivalOf(event: BusEvent | undefined): Arrival | undefined {
+  if (typeof event !== 'object' || !event || !(ARRIVAL in event)) return undefined;
+  // The descriptor holds the mark itself, where a proxy's `get` may wrap or bind it.
+  const mark = Object.getOwnPropertyDescriptor(event, ARRIVAL)?.value as Mark | undefined;
+  return mark?.(event);
+}
 
 /** If a delivery is of a responder's answer to an event that came over a bridge: how that event came. */
 export function questionArrivalOf(delivery: Delivery | undefined): Arrival | undefined {
