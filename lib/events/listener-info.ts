@@ -9,6 +9,8 @@ export interface ListenerInfo {
   readonly listener?: object;
   /** Names it in logs and traces, if what it wraps has no name of its own. */
   readonly name?: string | undefined;
+  /** A name that says nothing if what it wraps has it. */
+  readonly ignoredName?: string;
   /** Whether a call would reach the user's code now. If not, it passes no interceptor, and counts as skipped. */
   readonly hears?: (target: Target) => boolean;
   /** What a retry calls in its place. */
@@ -51,14 +53,12 @@ export function unwrap(listener: object): object {
 /** What to call to notify `listener` again after a failure. */
 export const forRetry = (listener: object): object => wrapperOf(listener)?.forRetry?.() ?? listener;
 
-/** Those of an object literal and of what RxJS's `pipe` returns say nothing. */
-const NO_NAMES = ['', 'Object', 'piped'];
-
-function findName(listener: object): string | undefined {
+function findName(listener: object, ignoredName?: string): string | undefined {
   const info = infoOf(listener);
-  if (info) return (info.listener && findName(info.listener)) ?? info.name;
+  if (info) return (info.listener && findName(info.listener, info.ignoredName ?? ignoredName)) ?? info.name;
   const name: unknown = (isFunction(listener) ? listener : listener.constructor)?.name;
-  return typeof name === 'string' && !NO_NAMES.includes(name) ? name : undefined;
+  // `Object` is the name of every object literal.
+  return typeof name === 'string' && !['', 'Object', ignoredName].includes(name) ? name : undefined;
 }
 
 /** A listener's name in logs and traces: that of its function or class. */
