@@ -51,7 +51,8 @@ export class EventPipeline implements Drainable {
   ) {
     this.stage = stage;
     this.#engine = engine;
-    withInfo(this.take, { listener: operator, name: 'pipeline' });
+    // RxJS's `pipe` names every function that it returns `piped`.
+    withInfo(this.take, { listener: operator, name: 'pipeline', ignoredName: 'piped' });
     this.#late = new LateOutput(engine, (error) => this.#failLate(error));
     this.#warnings = new PipelineWarnings(this.take, types);
     const result = within(engine.hooks.aroundLastingWork, () => operator(defer(() => this.#findInput())));
