@@ -1,5 +1,6 @@
 import { untracked } from '@angular/core';
 import {
+  type Answers,
   type BusEvent,
   type EffectHandler,
   type EventSelection,
@@ -8,7 +9,7 @@ import {
   type RespondOptions,
   type SelectedEvent,
 } from '../index.js';
-import type { HintedResponder } from '../responding/answers.js';
+import type { HintedResponder } from '../responding/hinted-responder.js';
 import { Handle } from '../stores/handle.js';
 import { checkOptions, isFunction } from '../support/check.js';
 import { checkSelection, findSite, type InjectorOptions, type ViewOptions } from './site.js';
@@ -23,7 +24,7 @@ import { checkSelection, findSite, type InjectorOptions, type ViewOptions } from
  */
 export function respondTo<Selection extends EventSelection>(
   selection: Selection,
-  handler: NoInfer<HintedResponder<SelectedEvent<Selection>>>,
+  handler: NoInfer<HintedResponder<SelectedEvent<Selection>, Answers>>,
   options?: NoInfer<RespondOptions<SelectedEvent<Selection>>> & InjectorOptions & ViewOptions,
 ): ListenerSubscription {
   const { injector, markForCheck, ...given } = checkOptions(options);

@@ -18,7 +18,14 @@ import type { EventType } from '../events/event-type.js';
 import { isListenerClass, type ListenerClass } from '../events/listener-class.js';
 import { type DeliveredEvent, type EventHandler, PayloadEvent } from '../events/payload-event.js';
 import { type EventSelection, type SelectedEvent, typesOf } from '../events/selection.js';
-import type { BackgroundOptions, EffectHandler, EffectOptions, ListenOptions } from '../listening/listen-options.js';
+import type {
+  BackgroundOptions,
+  Concurrency,
+  EffectHandler,
+  EffectOptions,
+  ListenOptions,
+  WorkOptions,
+} from '../listening/listen-options.js';
 import { observe } from '../listening/observe.js';
 import { on } from '../listening/on.js';
 import type { ListenerSource, ListenerStore, ListenerSubscription } from '../stores/listener-store.js';
@@ -28,9 +35,18 @@ import { dispatchObserved, dispatchPromised, promiseOf } from './awaited-dispatc
 import { readDispatch } from './dispatch-arguments.js';
 import { output } from './output.js';
 
+/** `EffectOptions` that leave `maxConcurrency` and `keepLatest` to a store that has options of these names. */
+type UnlimitedOptions<Store extends ListenerStore, Event> = ListenOptions<Store> &
+  Pick<WorkOptions<Event>, 'key' | 'background'> & { readonly concurrency: Concurrency };
+
+/** Options that may lack `concurrency`. They name it and the other options of work, so that a spy's can be read. */
+type LooseOptions<Store extends ListenerStore, Event> = ListenOptions<Store> &
+  WorkOptions<Event> & { readonly concurrency?: Concurrency | undefined };
+
 /** `Parameters<EventProvider['on']>` reads the last overload with no selection in mind, and must allow any options. */
 type LastOptions<Selection, Store extends ListenerStore> =
-  EffectOptions<Store, SelectedEvent<Selection>> | (EventSelection extends Selection ? ListenOptions<Store> : never);
+  | EffectOptions<Store, SelectedEvent<Selection>>
+  | (EventSelection extends Selection ? LooseOptions<Store, SelectedEvent<Selection>> : never);
 
 /** Any selection, unless `L` is the interface of a listener class. */
 type GroupOrList<L> = NoInfer<L extends (event: never) => unknown ? EventSelection : never>;
@@ -159,7 +175,11 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
     this: { listeners(): Store },
     selection: Selection,
     handler: NoInfer<EffectHandler<SelectedEvent<Selection>>>,
-    options: NoInfer<EffectOptions<Store, SelectedEvent<Selection>> | BackgroundOptions<Store>>,
+    options: NoInfer<
+      | EffectOptions<Store, SelectedEvent<Selection>>
+      | UnlimitedOptions<Store, SelectedEvent<Selection>>
+      | BackgroundOptions<Store>
+    >,
   ): ListenerSubscription;
   /**
    * Calls a function for each event of a type, a group, or a list of either. Unsubscribing the result removes it.

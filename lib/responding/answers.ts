@@ -1,4 +1,3 @@
-import type { Observable } from 'rxjs';
 import type { BusEvent } from '../events/bus-event.js';
 import type { DefaultDispatchable } from '../events/dispatcher.js';
 import { listenerName } from '../events/listener-info.js';
@@ -28,14 +27,3 @@ export function checkAnswers(value: unknown, responder: object, question: BusEve
   }
   return answers as BusEvent[];
 }
-
-/** A `Responder`, whose mistakes the compiler explains in few words. No value has the last type, which is its advice. */
-export type HintedResponder<Event> = (
-  event: Event,
-  signal: AbortSignal,
-) =>
-  | Answers
-  | Promise<Answers>
-  | PromiseLike<Answers>
-  | Observable<Answers>
-  | { 'For no answer, write async () => void (await work())': never };

@@ -13,8 +13,9 @@ import type { ListenerSubscription } from '../stores/listener-store.js';
 import { checkFunction, checkOptions } from '../support/check.js';
 import { DEV } from '../support/dev.js';
 import { warnOfUnknownOptions } from '../support/unknown-options.js';
-import type { Answers, HintedResponder } from './answers.js';
+import type { Answers } from './answers.js';
 import { placeholderFor } from './enlist.js';
+import type { HintedResponder } from './hinted-responder.js';
 import { ResponderJob } from './responder-job.js';
 
 /** Answers an event, at once or later. `signal` aborts when its work is cancelled. */
@@ -44,7 +45,7 @@ export interface RespondOptions<Event = BusEvent> extends WorkOptions<Event> {
 export function respond<Selection extends EventSelection>(
   provider: Dispatcher,
   selection: Selection,
-  handler: NoInfer<HintedResponder<SelectedEvent<Selection>>>,
+  handler: NoInfer<HintedResponder<SelectedEvent<Selection>, Answers>>,
   options?: NoInfer<RespondOptions<SelectedEvent<Selection>>>,
 ): ListenerSubscription {
   const engine = engineOf(provider);
