@@ -31,8 +31,8 @@ export type DeliveredEvent = BusEvent & {
 };
 
 /**
- * It inherits from `BusEvent` without calling that constructor, which all event classes share: V8 can specialise it
- * for none of them, and it would take a fifth of a dispatch's time.
+ * @internal It inherits from `BusEvent` without calling that constructor, which all event classes share: V8 can
+ * specialise it for none of them, and it would take a fifth of a dispatch's time.
  */
 export const PayloadEvent = /* @__PURE__ */ inheritFromBusEvent(
   class PayloadEvent {
