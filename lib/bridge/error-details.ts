@@ -6,7 +6,7 @@ const MAX_FIELDS = 32;
 const MAX_FIELD_LENGTH = 1000;
 const OWN_KEYS = ['code', 'stack', 'cause'];
 
-/** What can travel of an error. A structured clone would lose its name and its code. */
+/** What can travel of an error. A structured clone would lose its name, its code and its other fields. */
 export interface ErrorDetails {
   readonly name: string;
   readonly message: string;
@@ -26,20 +26,30 @@ function causeOf(cause: unknown, depth: number): unknown {
   return copy === NOT_PLAIN ? detailsOf(cause, depth) : copy;
 }
 
-/** The small plain fields of a thrown object that is no `Error`, such as `{ status: 404 }`. */
+const tagOf = (value: unknown): string => Object.prototype.toString.call(value);
+
+/** The tag also finds an error of another realm. */
+const isError = (value: unknown): boolean => value instanceof Error || tagOf(value) === '[object Error]';
+
+/** The small plain fields of a thrown error or object, such as `status: 404`. */
 function fieldsOf(thrown: unknown): object | undefined {
-  if (Object.prototype.toString.call(thrown) !== '[object Object]' || thrown instanceof Error) return undefined;
-  const fields = Object.entries(thrown as object).slice(0, MAX_FIELDS);
+  if (!isError(thrown) && tagOf(thrown) !== '[object Object]') return undefined;
+  const keys = Object.keys(thrown as object).slice(0, MAX_FIELDS);
   return Object.fromEntries(
-    fields.filter(([key, value]) => !(key in Error.prototype || OWN_KEYS.includes(key)) && isJson(value)),
+    keys
+      .filter((key) => !(key in Error.prototype || OWN_KEYS.includes(key)))
+      .map((key) => [key, copyField(thrown as Record<string, unknown>, key)] as const)
+      .filter(([, copy]) => copy !== NOT_PLAIN),
   );
 }
 
-function isJson(value: unknown): boolean {
+/** A copy, since the field may be a proxy, which no port takes. A getter that throws costs only its own field. */
+function copyField(thrown: Record<string, unknown>, key: string): unknown {
   try {
-    return plainCopy(value) !== NOT_PLAIN && JSON.stringify(value).length <= MAX_FIELD_LENGTH;
+    const copy = plainCopy(thrown[key]);
+    return copy !== NOT_PLAIN && JSON.stringify(copy).length <= MAX_FIELD_LENGTH ? copy : NOT_PLAIN;
   } catch {
-    return false;
+    return NOT_PLAIN;
   }
 }
 
@@ -52,7 +62,10 @@ export function detailsOf(error: unknown, depth = 0): ErrorDetails {
     return {
       ...fields,
       name: String(name),
-      message: fields && text === '[object Object]' ? JSON.stringify({ code, ...fields }) : text,
+      message:
+        fields && typeof message !== 'string' && text === '[object Object]'
+          ? JSON.stringify({ code, ...fields })
+          : text,
       ...((typeof code === 'string' || typeof code === 'number') && { code }),
       ...(typeof stack === 'string' && { stack }),
       ...(cause !== undefined && depth < MAX_CAUSES && { cause: causeOf(cause, depth + 1) }),
