@@ -61,6 +61,8 @@ export interface Answer {
   readonly unheard?: true | undefined;
   /** @internal Set beside a problem if no far listener has had the event, so that another worker can take it. */
   readonly isUnstarted?: boolean | undefined;
+  /** @internal Present if far work for a cancelled event may run on. It resolves when that has ended. */
+  readonly whenEnded?: Promise<void> | undefined;
 }
 
 /** A bridge, as its transport sees it. Every bridge has the optional members too. */
@@ -99,6 +101,8 @@ export interface Endpoint {
   cancel?(envelope: unknown): void;
   /** @internal Drops only the work for it that has not started, as unsubscribing from `dispatch$` does. */
   abandon?(envelope: unknown): void;
+  /** @internal Resolves when the work for it has ended, also such as a later `cancel` cannot stop. */
+  whenWorkEnds?(envelope: unknown): Promise<void> | undefined;
   /** @internal The far side will not come back, so the answers to its questions are not for the next one. */
   forgetPeer?(): void;
   /** Whether a type has a listener now, apart from this bridge. Inside `pack`, whether the event being sent has one. */
