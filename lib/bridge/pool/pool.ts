@@ -2,8 +2,22 @@ import { noop } from 'rxjs';
 import type { PayloadEvent } from '../../index.js';
 import { unsendable } from '../answer.js';
 import { pack, type Packet, type TransferOptions } from '../protocol/packet.js';
-import type { Answer, Connection, Endpoint, Envelope, Transport } from '../transport.js';
+import type { Answer, Connection, Endpoint, Envelope } from '../transport.js';
 import { Backlog, type Waiting } from './backlog.js';
+
+/** How many workers in a row may end before their handshake, until their place counts as dead. */
+const MAX_FAILED_STARTS = 3;
+
+/** The pool, as one of its places sees it. */
+export interface PlaceEndpoint extends Endpoint {
+  /** A worker has ended before its handshake, and another will be started. */
+  failStart(reason: string, cause: unknown): void;
+}
+
+/** One place in a pool: the transport to a given worker, or to one worker after another. */
+export interface Place {
+  connect(endpoint: PlaceEndpoint): Connection<unknown>;
+}
 
 interface PoolWorker {
   connection?: Connection<unknown>;
@@ -12,7 +26,11 @@ interface PoolWorker {
   /** Whether it has turned an event away because it is closing. */
   isDraining: boolean;
   inFlight: number;
+  /** How many workers in its place have failed to start since the last handshake. */
+  failedStarts: number;
 }
+
+const keepsFailing = ({ failedStarts }: PoolWorker): boolean => failedStarts >= MAX_FAILED_STARTS;
 
 /** A worker that has sent an event, as it was then. */
 type Asker = readonly [PoolWorker, PoolWorker['receives']];
@@ -47,14 +65,19 @@ export class Pool implements Connection<Packet> {
   readonly #askers = new WeakMap<object, Asker>();
   #taskCount = 0;
 
-  constructor(transports: readonly Transport<unknown>[], endpoint: Endpoint, settings: PoolSettings) {
+  constructor(places: readonly Place[], endpoint: Endpoint, settings: PoolSettings) {
     this.#endpoint = endpoint;
     this.#settings = settings;
-    const workers = transports.map((): PoolWorker => ({ receives: undefined, isDraining: false, inFlight: 0 }));
+    const workers = places.map((): PoolWorker => ({
+      receives: undefined,
+      isDraining: false,
+      inFlight: 0,
+      failedStarts: 0,
+    }));
     for (const worker of workers) this.#workers.add(worker);
     try {
       workers.forEach((worker, index) => {
-        worker.connection = transports[index]!.connect(this.#endpointFor(worker));
+        worker.connection = places[index]!.connect(this.#endpointFor(worker));
         // It has ended before.
         if (!this.#workers.has(worker)) worker.connection.close();
       });
@@ -112,11 +135,12 @@ export class Pool implements Connection<Packet> {
     return undefined;
   }
 
-  #endpointFor(worker: PoolWorker): Endpoint {
+  #endpointFor(worker: PoolWorker): PlaceEndpoint {
     const endpoint = this.#endpoint;
     const change = (receives: PoolWorker['receives']): void => {
       worker.receives = receives;
       worker.isDraining = false;
+      if (receives) worker.failedStarts = 0;
       this.#update();
     };
     return {
@@ -125,6 +149,7 @@ export class Pool implements Connection<Packet> {
       suspend: () => change(undefined),
       end: (reason, cause) => this.#remove(worker, cause !== undefined, reason, cause),
       fail: (reason, cause) => this.#remove(worker, true, reason, cause),
+      failStart: (reason, cause) => this.#failStart(worker, reason, cause),
       receive: (envelope) => {
         if (endpoint.sends.length > 0) this.#askers.set(envelope as object, [worker, worker.receives]);
         return endpoint.receive(envelope);
@@ -142,10 +167,29 @@ export class Pool implements Connection<Packet> {
       for (const type of receives ?? []) if (!this.#mayBeReceived(type)) this.#finishAll(type, NO_WORKER);
     }
     worker.connection?.close();
-    if (this.#workers.size === 0)
-      return isDeath && endpoint.fail ? endpoint.fail(reason, cause) : endpoint.end(reason, cause);
+    if (this.#workers.size === 0) return isDeath ? this.#fail(reason, cause) : endpoint.end(reason, cause);
     if (isDeath) endpoint.report({ code: 'disconnected', reason: `a worker has left the pool: ${reason}`, cause });
     this.#update();
+  }
+
+  /** The pool closes only if the last start has failed in every place, so one that is still starting gets its chance. */
+  #failStart(worker: PoolWorker, reason: string, cause: unknown): void {
+    const workers = [...this.#workers];
+    worker.failedStarts++;
+    if (workers.some(keepsFailing) && workers.every(({ failedStarts }) => failedStarts > 0))
+      return this.#fail(`${MAX_FAILED_STARTS} workers in a row have failed to start: ${reason}`, cause);
+    this.#endpoint.report({
+      code: 'disconnected',
+      reason: `a worker has failed to start, and is being replaced: ${reason}`,
+      cause,
+    });
+    this.#startTasks();
+  }
+
+  #fail(reason: string, cause: unknown): void {
+    const endpoint = this.#endpoint;
+    if (endpoint.fail) endpoint.fail(reason, cause);
+    else endpoint.end(reason, cause);
   }
 
   /** It opens with no names, since the workers' may differ, and a replay event would reach only one of them. */
@@ -191,12 +235,12 @@ export class Pool implements Connection<Packet> {
   }
 
   #mayBeReceived(type: string): boolean {
-    for (const { receives } of this.#workers) if (receives?.has(type) !== false) return true;
+    for (const worker of this.#workers) if (worker.receives?.has(type) ?? !keepsFailing(worker)) return true;
     return false;
   }
 
   #hasDiedOut(type: string): boolean {
-    return this.#dead.some((receives) => receives?.has(type) !== false);
+    return this.#dead.some((receives) => receives?.has(type) !== false) || [...this.#workers].some(keepsFailing);
   }
 
   #start(task: Task, worker: PoolWorker): void {
@@ -205,8 +249,13 @@ export class Pool implements Connection<Packet> {
     worker.inFlight++;
     this.#workers.delete(worker);
     this.#workers.add(worker);
-    const end = (answer: Answer | void): void => {
+    const makeRoom = (): void => {
       worker.inFlight--;
+      this.#startTasks();
+    };
+    const end = (answer: Answer | void): void => {
+      if (answer?.whenEnded) void answer.whenEnded.then(makeRoom);
+      else worker.inFlight--;
       if (answer?.isUnstarted && worker.receives === receives) worker.isDraining = true;
       if (answer?.isUnstarted && this.#mayGoElsewhere(task)) return this.#enqueue(task);
       this.#finish(task, answer);

@@ -2,55 +2,60 @@ import { noop } from 'rxjs';
 import { isFunction, rejectArgument } from '../../support/check.js';
 import { captureZone, outsideZone } from '../../support/zone.js';
 import { detailsOf } from '../error-details.js';
+import type { Packet } from '../protocol/packet.js';
 import type { Answer, Connection, Endpoint } from '../transport.js';
 import type { NodePort } from '../transports/node-port.js';
 import { overPort, type Port } from '../transports/over-port.js';
+import type { PlaceEndpoint } from './pool.js';
 
-/** How many workers in a row may end before their handshake. */
-const MAX_FAILED_STARTS = 3;
 /** The wait before replacing a worker that had no event, which doubles for each such worker in a row. */
 const FIRST_DELAY_MS = 25;
 const MAX_DELAY_MS = 5000;
+/** How long a browser's worker that has thrown may still take to make its bridge, which doubles for each failed start. */
+const FIRST_GRACE_MS = 2000;
+const MAX_GRACE_MS = 8000;
 
-/** A browser's or Node's `Worker`. */
+/** A `Worker` of a browser, Node, Bun or Deno. */
 export type OwnedWorker = Port & { terminate(): unknown };
 
 /** What a supervisor is given. */
 export interface SupervisorSettings {
   readonly create: () => OwnedWorker;
   readonly maxDuration: number;
-  /** Closes the whole bridge. */
-  readonly giveUp: (reason: string, cause: unknown) => void;
 }
 
 interface Run {
   readonly worker: OwnedWorker;
   connection?: Connection<unknown>;
+  hasThrown?: true;
 }
 
 /** One place in a pool that owns its workers. It starts a worker, and another whenever that ends or takes too long. */
-export class Supervisor implements Connection<unknown> {
+export class Supervisor implements Connection<Packet> {
   readonly #settings: SupervisorSettings;
-  readonly #endpoint: Endpoint;
+  readonly #endpoint: PlaceEndpoint;
   readonly #inZone = captureZone();
   #run: Run | undefined;
+  /** Starts the next worker, or gives up on one that has thrown. */
   #timer: ReturnType<typeof setTimeout> | undefined;
   /** How many workers have been started since the last handshake, and since the last event. */
   #startsSinceOpen = 0;
   #startsSinceEvent = 0;
 
-  constructor(settings: SupervisorSettings, endpoint: Endpoint) {
+  constructor(settings: SupervisorSettings, endpoint: PlaceEndpoint) {
     this.#settings = settings;
     this.#endpoint = endpoint;
     this.#start();
   }
 
-  send(packet: unknown): Promise<Answer | void> {
+  send(packet: Packet): Promise<Answer | void> {
     const { maxDuration } = this.#settings;
     const run = this.#run!;
     const acknowledged = run.connection!.send(packet)!;
     this.#startsSinceEvent = 0;
     if (maxDuration === Infinity) return acknowledged;
+    // Cancelled work that runs on keeps its timer and its worker, or the next event would fail for its time.
+    packet.awaitsEnd = true;
     return new Promise((resolve) => {
       const expire = (): void => {
         const reason = `maxDuration (${maxDuration} ms) has passed, so the worker was terminated.`;
@@ -59,15 +64,19 @@ export class Supervisor implements Connection<unknown> {
       };
       // The second timer lets in an acknowledgement that has waited while this thread was busy.
       let timer = this.#after(maxDuration, () => (timer = this.#after(0, expire)));
-      void acknowledged.then(resolve).then(() => clearTimeout(timer));
+      void acknowledged.then(async (answer) => {
+        resolve(answer);
+        await answer?.whenEnded;
+        clearTimeout(timer);
+      });
     });
   }
 
-  cancel(packet: unknown): void {
+  cancel(packet: Packet): void {
     this.#run?.connection!.cancel!(packet);
   }
 
-  abandon(packet: unknown): void {
+  abandon(packet: Packet): void {
     this.#run?.connection!.abandon!(packet);
   }
 
@@ -98,29 +107,36 @@ export class Supervisor implements Connection<unknown> {
       ...endpoint,
       open: (receives) => {
         this.#startsSinceOpen = 0;
+        clearTimeout(this.#timer);
         endpoint.open(receives);
       },
       end: (reason, cause) => this.#replace(run, cause !== undefined, reason, cause),
       fail: (reason, cause) => this.#replace(run, true, reason, cause),
       report: (problem, type) => {
-        // A browser's worker outlives a script that throws, but would never make its bridge.
-        if (problem.code !== 'remote' || this.#startsSinceOpen === 0) return endpoint.report(problem, type);
-        this.#replace(run, true, `its script threw: ${detailsOf(problem.cause).message}`, problem.cause);
+        if (problem.code === 'remote' && this.#startsSinceOpen > 0) this.#limitStartUp(run, problem.cause);
+        endpoint.report(problem, type);
       },
     };
+  }
+
+  /** A browser's worker outlives a throw. Only time tells whether that has ended its start-up, or came from elsewhere. */
+  #limitStartUp(run: Run, cause: unknown): void {
+    if (run.hasThrown) return;
+    run.hasThrown = true;
+    const grace = Math.min(FIRST_GRACE_MS * 2 ** (this.#startsSinceOpen - 1), MAX_GRACE_MS);
+    this.#timer = this.#after(grace, () =>
+      this.#replace(run, true, `its script threw: ${detailsOf(cause).message}`, cause),
+    );
   }
 
   #replace(run: Run | undefined, isDeath: boolean, reason: string, cause: unknown): void {
     if (run !== this.#run) return;
     this.close();
-    if (this.#startsSinceOpen >= MAX_FAILED_STARTS) {
-      const detail = cause instanceof Error ? cause.message : reason;
-      return this.#settings.giveUp(`${MAX_FAILED_STARTS} workers in a row have failed to start: ${detail}`, cause);
-    }
     const delay = this.#startsSinceEvent === 0 ? 0 : FIRST_DELAY_MS * 2 ** (this.#startsSinceEvent - 1);
     // Set before the report, whose subscriber may close the bridge.
     this.#timer = this.#after(Math.min(delay, MAX_DELAY_MS), () => this.#restart());
-    if (isDeath)
+    if (this.#startsSinceOpen > 0) this.#endpoint.failStart(cause instanceof Error ? cause.message : reason, cause);
+    else if (isDeath)
       this.#endpoint.report({ code: 'disconnected', reason: `a worker is being replaced: ${reason}`, cause });
   }
 

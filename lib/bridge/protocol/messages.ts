@@ -28,6 +28,9 @@ function copyExtras<Target extends Extras>(source: Extras, target: Target): Targ
   return target;
 }
 
+/** An acknowledgement as it travels. With `runsOn`, work for the event may still be running. */
+export type Acknowledgement = Answer & { readonly runsOn?: true };
+
 /**
  * What ports, windows and channels carry. `from` and `to` name a session: a bridge from when it connects until it
  * closes or its page is hidden. A side is open once it has a `welcome`, which proves that the other is there now.
@@ -53,14 +56,23 @@ export type Message =
       /** The rarer fields of envelopes, by the event's place in the batch. */
       readonly extras?: Readonly<Record<number, Extras>>;
     }
-  /** With `sparesStarted`, only work that has not started is dropped. */
-  | { readonly kind: 'cancel'; readonly from: string; readonly number: number; readonly sparesStarted?: boolean }
+  | {
+      readonly kind: 'cancel';
+      readonly from: string;
+      readonly number: number;
+      /** Whether only work that has not started is dropped. */
+      readonly sparesStarted?: boolean;
+      /** Asks for the message `ended`, which follows if the acknowledgement says `runsOn`. */
+      readonly awaitsEnd?: boolean | undefined;
+    }
+  /** The work for a cancelled event has come to its end. */
+  | { readonly kind: 'ended'; readonly to: string; readonly number: number }
   /** The numbers of events that simply arrived, and the other acknowledgements. */
   | {
       readonly kind: 'answers';
       readonly to: string;
       readonly done: readonly number[];
-      readonly others: readonly (readonly [number, Answer])[];
+      readonly others: readonly (readonly [number, Acknowledgement])[];
     }
   /** Events from `first` up to before `next` never came. */
   | { readonly kind: 'missed'; readonly to: string; readonly first: number; readonly next: number }
@@ -88,6 +100,7 @@ const SHAPES: Record<Message['kind'], (message: Record<string, unknown>) => bool
   answers: ({ done, others }) => isList(done, Number.isInteger) && isList(others, Array.isArray),
   missed: ({ first, next }) => Number.isInteger(first) && Number.isInteger(next),
   cancel: ({ number }) => Number.isInteger(number),
+  ended: ({ number }) => Number.isInteger(number),
   bye: ({ why }) => why === 'closed' || why === 'unloaded' || why === 'hidden',
   broadcast: () => true,
 };

@@ -16,6 +16,8 @@ export interface Packet {
   readonly transfer?: readonly object[];
   /** Its number in the session that has sent it. */
   number?: number;
+  /** Set if its sender has to know when far work that runs on after a cancellation has ended. */
+  awaitsEnd?: true;
 }
 
 /** Some platforms move a buffer that is gone already as an empty one. */

@@ -20,12 +20,20 @@ export interface PortEvents {
   exiting(): void;
 }
 
+/** Tells that a thread or a port has ended, and what it threw if that was a crash. */
+export function tellOfEnd(events: PortEvents, crash: { readonly error: unknown } | undefined): void {
+  if (crash) events.gone('the worker threw, and ended before it answered.', crash.error);
+  else events.gone('the far side ended before it answered.');
+}
+
 /** What ports and windows differ in. */
 export interface PortAdapter extends PortOptions {
   /** The port or window. */
   readonly target: object;
   /** A window is told no details, and may load again. */
   readonly isWindow: boolean;
+  /** A worker is expected to make its bridge as it starts. */
+  readonly isWorker?: boolean;
   readonly liveness?: Liveness | undefined;
   post(message: object, transfer: readonly object[]): void;
   listen(events: PortEvents): TeardownLogic;

@@ -17,6 +17,8 @@ import { Session } from './session.js';
 const UNLOAD_MS = 500;
 /** How long a far side that has made a new bridge may take to answer. */
 const HANDSHAKE_MS = 100;
+/** How long a worker may take to make its bridge without a warning. */
+const START_UP_MS = 10_000;
 
 const inUse = /* @__PURE__ */ shared('ports in use', () => new WeakSet<object>());
 /** The ports whose far bridge has closed at our goodbye. */
@@ -57,7 +59,11 @@ class PortConnection implements Connection<Packet> {
     this.#listening.add(
       adapter.listen({
         hear: (data) => this.#hear(read(data)),
-        gone: (reason, cause) => this.#lose(reason, cause),
+        gone: (reason, cause) => {
+          // A pool's bridge stays open, so only this tells the events of one worker why they fail.
+          this.#session?.end(reason, cause);
+          this.#lose(reason, cause);
+        },
         trouble: (problem) => void (this.#session ?? endpoint.report(problem)),
         exiting: () => this.#session?.flush(),
       }),
@@ -69,6 +75,8 @@ class PortConnection implements Connection<Packet> {
       ),
     );
     if (abandoned.delete(adapter.target)) this.#after(HANDSHAKE_MS, warnOfClosedFarSide);
+    // The second timer lets in a greeting that has waited while this thread was busy.
+    else if (adapter.isWorker) this.#after(START_UP_MS, () => this.#after(HANDSHAKE_MS, warnOfSilentWorker));
     void this.#greet();
   }
 
@@ -216,6 +224,13 @@ class PortConnection implements Connection<Packet> {
   #post(message: Message, transfer: readonly object[] = []): void {
     this.#adapter.post(seal(message), transfer);
   }
+}
+
+function warnOfSilentWorker(): void {
+  warn(
+    'a worker has made no bridge after ten seconds, and events go on waiting for it.',
+    'Check that its script reaches bridge(), and that its start-up neither rejects nor calls close().',
+  );
 }
 
 function warnOfClosedFarSide(): void {

@@ -1,7 +1,7 @@
 import { detailsOf, errorFrom } from '../error-details.js';
 import { cloneWith } from '../snapshot.js';
 import type { Answer, Endpoint, Envelope, Problem } from '../transport.js';
-import { Batch, envelopeAt, FIELDS, MAX_BATCH, type Message } from './messages.js';
+import { type Acknowledgement, Batch, envelopeAt, FIELDS, MAX_BATCH, type Message } from './messages.js';
 import type { Packet } from './packet.js';
 
 /** Events that follow each other this closely are a burst, of which the first few are still posted one by one. */
@@ -54,13 +54,17 @@ export class Session {
   readonly #unanswered = new Map<number, (answer?: Answer) => void>();
   /** The events that have come in and that their sender may still cancel. */
   readonly #cancellable = new Map<number, Envelope>();
+  /** The work for events that were cancelled here, and whose sender awaits its end. */
+  readonly #cancelledWork = new Map<number, Promise<void>>();
+  /** What waits for the end of such work on the far side. */
+  readonly #unended = new Map<number, () => void>();
   /** The number of the next event to send, and of the next one to come. */
   #next = 0;
   #expected = 0;
   #batch: Batch | undefined;
   #cancels: (Message & { kind: 'cancel' })[] = [];
   #done: number[] = [];
-  #others: [number, Answer][] = [];
+  #others: [number, Acknowledgement][] = [];
   #sentAt = 0;
   #postedAt = 0;
   #burstLength = 0;
@@ -92,9 +96,9 @@ export class Session {
   }
 
   /** Those of one turn are posted together. */
-  cancel({ number }: Packet, sparesStarted: boolean): void {
+  cancel({ number, awaitsEnd }: Packet, sparesStarted: boolean): void {
     if (!this.peer.cancels || number === undefined || !this.#unanswered.has(number)) return;
-    this.#cancels.push({ kind: 'cancel', from: this.peer.ownId, number, sparesStarted });
+    this.#cancels.push({ kind: 'cancel', from: this.peer.ownId, number, sparesStarted, awaitsEnd });
     this.#flushSoon();
   }
 
@@ -117,14 +121,17 @@ export class Session {
       this.#take(message);
     } else if (message.kind === 'answers' && message.to === ownId) {
       for (const number of message.done) this.#settle(number);
-      for (const [number, answer] of message.others) this.#settle(number, readAnswer(answer));
+      for (const [number, answer] of message.others) this.#hearAnswer(number, answer);
+    } else if (message.kind === 'ended' && message.to === ownId) {
+      this.#unended.get(message.number)?.();
+      this.#unended.delete(message.number);
     } else if (message.kind === 'missed' && message.to === ownId) {
       this.#fail(message.first, message.next, {
         code: 'unsendable',
         reason: 'the far side could not read its payload.',
       });
     } else if (message.kind === 'cancel' && message.from === id) {
-      this.#endpoint[message.sparesStarted ? 'abandon' : 'cancel']?.(this.#cancellable.get(message.number));
+      this.#hearCancel(message);
     }
   }
 
@@ -141,9 +148,10 @@ export class Session {
   }
 
   /** Fails what is unanswered, and says no more. It still takes the far side's last events. */
-  end(reason: string): void {
+  end(reason: string, cause?: unknown): void {
     this.#hasEnded = true;
-    this.#fail(0, this.#next, { code: 'disconnected', reason });
+    this.#fail(0, this.#next, { code: 'disconnected', reason, cause });
+    for (const resolve of this.#unended.values()) resolve();
   }
 
   /** Returns whether the event is far enough into a burst to wait for others. */
@@ -195,12 +203,35 @@ export class Session {
     }
   }
 
+  #hearCancel({ number, sparesStarted, awaitsEnd }: Message & { kind: 'cancel' }): void {
+    const envelope = this.#cancellable.get(number);
+    if (sparesStarted) return this.#endpoint.abandon?.(envelope);
+    const work = awaitsEnd && this.#endpoint.whenWorkEnds?.(envelope);
+    if (work) this.#cancelledWork.set(number, work);
+    this.#endpoint.cancel?.(envelope);
+  }
+
   #answer(number: number, { handled, problem, undone }: Answer): void {
     if (this.#cancellable.size > 0) this.#cancellable.delete(number);
     const told = problem && !this.peer.isTrusted ? ({ code: problem.code } as Problem) : problem;
-    if (handled || problem || undone) this.#others.push([number, { handled: Boolean(handled), problem: told, undone }]);
+    const work = this.#cancelledWork.get(number);
+    if (handled || problem || undone || work)
+      this.#others.push([number, { handled: Boolean(handled), problem: told, undone, ...(work && { runsOn: true }) }]);
     else this.#done.push(number);
     this.#flushSoon();
+    void work?.then(() => this.#postEnd(number));
+  }
+
+  #postEnd(number: number): void {
+    this.#cancelledWork.delete(number);
+    this.flush();
+    if (!this.#hasEnded) this.peer.post({ kind: 'ended', to: this.peer.id, number });
+  }
+
+  #hearAnswer(number: number, answer: Acknowledgement | undefined): void {
+    if (!answer?.runsOn || !this.#unanswered.has(number)) return this.#settle(number, readAnswer(answer));
+    const whenEnded = new Promise<void>((resolve) => this.#unended.set(number, resolve));
+    this.#settle(number, { ...readAnswer(answer), whenEnded });
   }
 
   #settle(number: number, answer?: Answer): void {

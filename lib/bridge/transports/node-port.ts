@@ -1,5 +1,5 @@
 import { isSealed } from '../protocol/messages.js';
-import type { PortAdapter, PortEvents } from '../protocol/port-adapter.js';
+import { type PortAdapter, type PortEvents, tellOfEnd } from '../protocol/port-adapter.js';
 
 /** A `Worker` or a `MessagePort` of Node, or a port of Electron's main process. */
 export interface NodePort {
@@ -39,10 +39,7 @@ export function adaptNodePort(port: NodePort): Pick<PortAdapter, 'listen' | 'kee
   return {
     listen(events) {
       let crash: { readonly error: unknown } | undefined;
-      const gone = (): void =>
-        crash
-          ? events.gone('the worker threw, and ended before it answered.', crash.error)
-          : events.gone('the far side ended before it answered.');
+      const gone = (): void => tellOfEnd(events, crash);
       // In a microtask, behind the acknowledgements that came last.
       const end = (): void => void Promise.resolve().then(gone);
       // A worker's last messages may follow its `error`, but never its `exit`.

@@ -1,10 +1,10 @@
 import { checkFunction, checkLimit, checkOptions, rejectArgument } from '../../support/check.js';
 import { DEV } from '../../support/dev.js';
 import { warnOfUnknownOptions } from '../../support/unknown-options.js';
-import { Pool } from '../pool/pool.js';
+import { type Place, Pool } from '../pool/pool.js';
 import { type OwnedWorker, Supervisor } from '../pool/supervisor.js';
 import type { TransferOptions } from '../protocol/packet.js';
-import type { Endpoint, Transport } from '../transport.js';
+import type { Transport } from '../transport.js';
 import { overPort, type Port } from './over-port.js';
 
 /** Settings of a pool. */
@@ -61,12 +61,6 @@ export function overPool(
   if (!Number.isSafeInteger(size) || size! < 1) rejectArgument('size', size, 'a whole number of workers, from 1');
   if (typeof maxDuration !== 'number' || !(maxDuration > 0) || (maxDuration > MAX_TIMEOUT_MS && maxDuration < Infinity))
     rejectArgument('maxDuration', maxDuration, 'milliseconds, above 0 and up to 24 days, or Infinity');
-  return {
-    connect(endpoint) {
-      const giveUp = (reason: string, cause: unknown): void =>
-        endpoint.fail ? endpoint.fail(reason, cause) : endpoint.end(reason, cause);
-      const place = { connect: (own: Endpoint) => new Supervisor({ create: ports, maxDuration, giveUp }, own) };
-      return new Pool(new Array<Transport<unknown>>(size!).fill(place), endpoint, settings);
-    },
-  };
+  const place: Place = { connect: (endpoint) => new Supervisor({ create: ports, maxDuration }, endpoint) };
+  return { connect: (endpoint) => new Pool(new Array<Place>(size!).fill(place), endpoint, settings) };
 }

@@ -1,40 +1,19 @@
-import { fromEvent } from 'rxjs';
 import { checkOptions, isFunction, reject, rejectArgument } from '../../support/check.js';
-import { DEV, withAdvice } from '../../support/dev.js';
+import { DEV } from '../../support/dev.js';
 import { warnOfUnknownOptions } from '../../support/unknown-options.js';
-import { Liveness } from '../protocol/liveness.js';
-import type { PortAdapter, PortOptions } from '../protocol/port-adapter.js';
+import type { PortOptions } from '../protocol/port-adapter.js';
 import { transportOver } from '../protocol/port-connection.js';
 import type { Transport } from '../transport.js';
+import { adaptBrowserPort } from './browser-port.js';
+import { adaptBunOrDenoPort, isBunOrDeno } from './bun-deno-port.js';
 import { adaptNodePort, type NodePort } from './node-port.js';
-import { onMessage } from './on-message.js';
 
 /** What a `Worker`, a worker's `self` or `parentPort`, and a `MessagePort` have in common, in a browser or in Node. */
 export type Port = { postMessage(message: never): void };
 
-function adaptBrowserPort(port: EventTarget & { start?(): void }): Pick<PortAdapter, 'listen' | 'liveness'> {
-  return {
-    liveness: Liveness.ifAvailable(),
-    listen(events) {
-      const listening = onMessage(port, ({ data }) => events.hear(data));
-      // A script that throws gives an `ErrorEvent`, and its worker lives on. One that does not load gives a plain event.
-      const onError = (cause: Event): void => {
-        if (!('message' in cause))
-          return events.gone(withAdvice("the worker's script did not load.", 'Check its URL.'), cause);
-        const reason = `the worker threw before it made its bridge, for which events go on waiting: ${String(cause.message)}`;
-        events.trouble({ code: 'remote', reason, cause });
-      };
-      // A worker's `self` would hear of its own errors.
-      if (port !== globalThis) listening.add(fromEvent(port, 'error').subscribe(onError));
-      port.start?.();
-      return listening;
-    },
-  };
-}
-
 /**
- * Makes a transport to one far side, over a browser's or Node's `Worker`, a worker's `self` or `parentPort`, a `MessagePort`, or
- * a shared worker's `port`. Other messages on the port are left alone.
+ * Makes a transport to one far side, over a `Worker` of a browser, Node, Bun or Deno, a worker's `self` or `parentPort`,
+ * a `MessagePort`, or a shared worker's `port`. Other messages on the port are left alone.
  *
  * @throws `TypeError` if `port` is none of those.
  * @example
@@ -62,12 +41,14 @@ export function overPort(port: Port | null, options?: PortOptions): Transport<un
   }
   const { transfer, reconnect } = checkOptions(options);
   if (DEV) warnOfUnknownOptions(options, ['transfer', 'reconnect']);
+  const adaptWebPort = isBunOrDeno() ? adaptBunOrDenoPort : adaptBrowserPort;
   return transportOver({
     target: given,
     isWindow: false,
+    isWorker: 'terminate' in given,
     transfer,
     reconnect,
     post: (message, moved) => given.postMessage!(message, (moved.length > 0 ? moved : undefined) as Transferable[]),
-    ...(isNode ? adaptNodePort(given as NodePort) : adaptBrowserPort(given as EventTarget)),
+    ...(isNode ? adaptNodePort(given as NodePort) : adaptWebPort(given as EventTarget)),
   });
 }
