@@ -2,16 +2,20 @@ import { Worker } from 'node:worker_threads';
 import { expect } from 'chai';
 import { EventProvider } from 'rx-jeve';
 import { bridge, overPool } from 'rx-jeve/bridge';
-import { OWNED_POOL, runOwnedPool } from '../support/bridge/owned-pool.js';
+import { poolScenariosFor, runPoolScenario } from '../support/bridge/pool-runner.js';
 import { ping } from '../support/fixtures.js';
 import { closeAfter } from '../support/hooks.js';
 
 const startWorker = (workerData) =>
-  new Worker(new URL('../support/bridge/node-worker.js', import.meta.url), { workerData, execArgv: [] });
+  new Worker(new URL('../support/bridge/pool-worker.js', import.meta.url), {
+    workerData,
+    execArgv: [],
+    resourceLimits: { maxOldGenerationSizeMb: 64 },
+  });
 
 describe('a pool that owns its worker threads', function () {
   this.timeout(30000);
-  for (const title of Object.keys(OWNED_POOL)) it(title, () => runOwnedPool(title, startWorker));
+  for (const title of poolScenariosFor('Node')) it(title, () => runPoolScenario(title, startWorker));
 
   it('refuses bad options, and a function that starts no worker, at the call', () => {
     for (const size of [undefined, 0, 1.5, Infinity])

@@ -1,7 +1,6 @@
 /* global spec */
 import { expect } from 'chai';
 import { casesFor } from '../support/bridge/contract.js';
-import { OWNED_POOL } from '../support/bridge/owned-pool.js';
 import { launch, launchFirefox, serve } from './browser.js';
 import { buildSite } from './site.js';
 
@@ -45,16 +44,5 @@ for (const [browserName, start] of Object.entries({
         }
       });
     }
-
-    describe('a pool that owns its workers', () => {
-      before(() => page.goto(sites[0].url));
-      for (const title of Object.keys(OWNED_POOL)) {
-        it(title, async () => {
-          await page.evaluate((each) => spec.runOwnedPool(each), title);
-          // The browser logs what a worker's script throws.
-          complaints.push(...complaints.splice(0).filter((text) => !text.includes('broken script')));
-        });
-      }
-    });
   });
 }

@@ -5,7 +5,6 @@ import { reply, serve, sleep } from '../../support/bridge/far-side.js';
 const query = new URLSearchParams(location.search);
 const reconnect = query.has('reconnect');
 if (query.has('throws')) setTimeout(() => reportError(new Error('too early')));
-if (query.has('isBroken')) throw new Error('broken script');
 if (query.has('delay')) await sleep(Number(query.get('delay')));
 
 if ('onconnect' in globalThis) {

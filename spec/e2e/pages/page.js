@@ -4,7 +4,6 @@ import * as bridging from 'rx-jeve/bridge';
 import * as devtools from 'rx-jeve/devtools';
 import * as contract from '../../support/bridge/contract.js';
 import * as farSide from '../../support/bridge/far-side.js';
-import { runOwnedPool } from '../../support/bridge/owned-pool.js';
 
 const { overChannel, overPool, overPort, overWindow } = bridging;
 let started = 0;
@@ -60,8 +59,6 @@ globalThis.spec = {
   leak(events) {
     for (let count = 0; count < 2; count++) events.observe(farSide.reply).subscribe();
   },
-  runOwnedPool: (title) =>
-    runOwnedPool(title, (query) => new Worker(`/far.js?${new URLSearchParams(query)}`, { type: 'module' })),
   runContract: (name, other, traits, title) =>
     contract.runCase(
       contract.CONTRACT.find((each) => each.title === title),

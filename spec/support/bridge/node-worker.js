@@ -3,8 +3,7 @@ import { parentPort, threadId, workerData } from 'node:worker_threads';
 import { overChannel, overPort } from 'rx-jeve/bridge';
 import { reply, serve, sleep } from './far-side.js';
 
-const { channel, delay = 0, isBroken } = workerData ?? {};
-if (isBroken) throw new Error('broken script');
+const { channel, delay = 0 } = workerData ?? {};
 await sleep(delay);
 const { events } = serve(channel ? overChannel(channel) : overPort(parentPort), {
   exit({ payload: { value: length = 0 } }) {

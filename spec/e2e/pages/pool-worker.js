@@ -1,0 +1,1 @@
+import '../../support/bridge/pool-worker.js';

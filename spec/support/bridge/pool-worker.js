@@ -1,0 +1,54 @@
+// The worker of the pool's scenarios, in all five runtimes. Its options come as JSON, in `workerData` or as its name.
+import { overPort } from 'rx-jeve/bridge';
+import { reply, serve, sleep } from './far-side.js';
+
+const threads = globalThis.process?.getBuiltinModule('node:worker_threads');
+const { delay = 0, startUp } = JSON.parse(threads?.workerData ?? globalThis.name);
+const exit = () => (globalThis.close ? globalThis.close() : process.exit(1));
+const never = () => new Promise(() => {});
+
+function fail(message) {
+  throw new RangeError(message);
+}
+
+/** What a request can name, beside the actions of `serve`. */
+const ACTIONS = {
+  exit: () => (exit(), never()),
+  /** Sends some replies, and throws outside any listener. */
+  crash({ payload: { value: length = 0 } }) {
+    setTimeout(() => {
+      for (let index = 0; index < length; index++) events.dispatch(reply(index));
+      void Promise.resolve().then(() => fail('fatal'));
+    });
+    return never();
+  },
+  exhaustMemory() {
+    for (const kept = []; ;) kept.push(new Array(100_000).fill(0));
+  },
+  refuse: () => Promise.reject(Object.assign(new RangeError('refused'), { statusCode: 422 })),
+  async endLater({ payload }) {
+    events.dispatch(reply('started'));
+    await sleep(payload.value);
+    events.dispatch(reply('ended'));
+  },
+  type: ({ payload }) => events.dispatch(reply(payload.value.constructor.name)),
+};
+
+let events;
+
+function start() {
+  ({ events } = serve(overPort(globalThis.self ?? threads.parentPort), ACTIONS));
+}
+
+const START_UPS = {
+  throws: () => fail('broken script'),
+  rejects: () => void sleep(0).then(() => fail('broken script')),
+  exits: exit,
+  throwsFromTimer() {
+    setTimeout(() => fail('stray timer'));
+    setTimeout(start, delay);
+  },
+};
+
+if (startUp) START_UPS[startUp]();
+else setTimeout(start, delay);
