@@ -1,6 +1,6 @@
 // What a pool must do on real workers, in Node, Bun, Deno, Chromium and Firefox. The far side is `pool-worker.js`.
 import { expect } from 'chai';
-import { dispatchSettled } from 'rx-jeve';
+import { dispatchSettled, eventType } from 'rx-jeve';
 import { until } from './contract.js';
 import { asked, request, unwanted } from './far-side.js';
 
@@ -278,6 +278,17 @@ export const POOL_SCENARIOS = [
     async run({ startPool }) {
       const { cause } = await failureOf(settle(startPool({ size: 1 }).events, 'refuse'));
       expect(cause).to.include({ name: 'RangeError', message: 'refused', statusCode: 422 });
+    },
+  },
+  {
+    title: 'keeps the order of events that the near side queues by key',
+    async run({ startPool }) {
+      const { events, replies, ask } = startPool({ size: 2, maxInFlight: 2 });
+      const edited = eventType('edited');
+      events.on(edited, ({ payload }) => ask('slow', payload), { concurrency: 'concat', key: () => 'one document' });
+      for (const milliseconds of [100, 0]) events.dispatch(edited(milliseconds));
+      await events.whenIdle();
+      expect(replies).to.deep.equal(['first 100', 'second 100', 'first 0', 'second 0']);
     },
   },
   {
