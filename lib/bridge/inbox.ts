@@ -67,6 +67,10 @@ export class Inbox {
     this.#cancellable.get(envelope)?.abandon();
   }
 
+  whenWorkEnds(envelope: unknown): Promise<void> | undefined {
+    return this.#cancellable.get(envelope)?.tracker.whenWorkEnds();
+  }
+
   get isEmpty(): boolean {
     return this.#open === 0;
   }

@@ -135,6 +135,7 @@ export class LocalEndpoint implements Drainable {
       receive: (envelope) => this.#inbox.receive(envelope),
       cancel: (envelope) => this.#inbox.cancel(envelope),
       abandon: (envelope) => this.#inbox.abandon(envelope),
+      whenWorkEnds: (envelope) => this.#inbox.whenWorkEnds(envelope),
       forgetPeer: () => this.#inbox.forgetPeer(),
       isHeard: (name) => this.#listener.isHeard(name),
       audienceOf: (name) => audienceOf(this.#engine, receives.get(name)!, this.#listener.listener),

@@ -43,6 +43,7 @@ export function review(delivery: Delivery, index: ListenerIndex, listener: objec
 }
 
 function finishLater(delivery: Delivery, index: ListenerIndex, listener: object, work: PromiseLike<unknown>): void {
+  delivery.tracker?.noteUncancellable(index, work);
   delivery.waitFor(work, listener, ({ outcome, error, value }) => {
     if (outcome === 'failed') return failLate(delivery, index, listener, error);
     if (DEV) warnOfUnusedResult(value, listener, delivery.event);

@@ -137,6 +137,8 @@ export class Job extends Completion {
 
   protected followPromise(promise: PromiseLike<unknown>): void {
     const scope = this.isBackground ? this.delivery.engine.hooks.aroundSubscriber : undefined;
+    // A handler that takes the signal may leave its promise pending for good once that aborts.
+    if (this.handler.length === 1) this.delivery.tracker?.noteUncancellable(this, promise);
     follow(promise, (result) => within(scope, () => this.finish(result)));
   }
 

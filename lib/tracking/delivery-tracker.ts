@@ -81,6 +81,14 @@ export class DeliveryTracker {
     if (this.#cancelsWork) work.cancel();
   }
 
+  /** The listener at `source`, or the job that it is, has returned work which no cancellation stops. */
+  noteUncancellable(source: ListenerIndex | Completion, work: PromiseLike<unknown>): void {
+    const state =
+      typeof source === 'object' ? this.#states.find((each) => each.work === source) : this.#stateAt(source);
+    // Another thenable may start its work anew at each `then`.
+    if (state && work instanceof Promise) state.uncancellable ??= work;
+  }
+
   failed(index: ListenerIndex, error: unknown): void {
     const state = this.#stateAt(index);
     if (state?.isOpen) state.failure ??= { error };

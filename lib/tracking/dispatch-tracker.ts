@@ -1,3 +1,4 @@
+import { noop } from 'rxjs';
 import type { Delivery } from '../delivery/delivery.js';
 import { type Outcome, wasDelivered } from '../delivery/outcome.js';
 import type { BusEvent } from '../events/bus-event.js';
@@ -71,6 +72,11 @@ export class DispatchTracker extends Completion {
       tracker.delivery.cancel();
       tracker.stopWaiting();
     }
+  }
+
+  /** Resolves when the work that has started, and that a cancellation cannot stop, has ended. */
+  async whenWorkEnds(): Promise<void> {
+    for (const { uncancellable } of this.notifications) await uncancellable?.catch(noop);
   }
 
   /** A linked provider can stop the event, but its closing or its refusal is only the end of that link. */

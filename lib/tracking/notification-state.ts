@@ -16,6 +16,8 @@ export class NotificationState {
   failure: { readonly error: unknown } | undefined;
   /** The job or the bridge's outgoing event behind the listener. */
   work: Completion | undefined;
+  /** The promise of a listener or a job that takes no signal, and so runs on after a cancellation. */
+  uncancellable: Promise<unknown> | undefined;
   /** By the tracker's clock, if it has one. */
   startedAt: number | undefined;
   endedAt: number | undefined;

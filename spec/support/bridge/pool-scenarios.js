@@ -2,7 +2,7 @@
 import { expect } from 'chai';
 import { dispatchSettled, eventType } from 'rx-jeve';
 import { until } from './contract.js';
-import { asked, request, unwanted } from './far-side.js';
+import { asked, request, shared, unwanted } from './far-side.js';
 
 /** Where a worker ends when it throws, and where it lives on. */
 const SERVERS = ['Node', 'Bun', 'Deno'];
@@ -243,6 +243,38 @@ export const POOL_SCENARIOS = [
       expect(await oks(settling)).to.deep.equal([true, false, true]);
       expect(count).to.deep.equal({ started: 2, live: 1 });
       expect(failures[0].message).to.match(/request.*maxDuration \(500 ms\)/);
+    },
+  },
+  {
+    title: 'does not fail an event for the time of a cancelled one that spins later',
+    async run({ startPool }) {
+      const near = startPool({ size: 1, maxDuration: 600 });
+      await cancelWhenStarted(near, request({ do: 'spinLater', value: 140 }));
+      expect((await settle(near.events, 'sleep', 150)).ok).to.equal(true);
+      expect(near.errors).to.have.length(1);
+      expect(near.errors[0].message).to.include('maxDuration (600 ms)');
+      expect(near.count).to.deep.equal({ started: 2, live: 1 });
+    },
+  },
+  {
+    title: 'does not fail an event for the time of a cancelled responder that spins later',
+    async run({ startPool }) {
+      const near = startPool({ size: 1, maxDuration: 600 });
+      await cancelWhenStarted(near, shared({ do: 'spinLater', value: 140 }));
+      expect((await settle(near.events, 'sleep', 150)).ok).to.equal(true);
+      expect(near.errors).to.have.length(1);
+      expect(near.errors[0].message).to.include('maxDuration (600 ms)');
+      expect(near.count).to.deep.equal({ started: 2, live: 1 });
+    },
+  },
+  {
+    title: 'under maxDuration, gives a worker its next event when cancelled work has ended',
+    async run({ startPool }) {
+      const near = startPool({ size: 1, maxDuration: 10_000 });
+      await cancelWhenStarted(near, request({ do: 'endLater', value: 300 }));
+      await settle(near.events, 'echo', 'next');
+      expect(near.replies).to.deep.equal(['started', 'ended', 'next']);
+      expect(near.count.started).to.equal(1);
     },
   },
   {

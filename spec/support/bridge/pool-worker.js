@@ -1,6 +1,7 @@
 // The worker of the pool's scenarios, in all five runtimes. Its options come as JSON, in `workerData` or as its name.
+import { respond } from 'rx-jeve';
 import { overPort } from 'rx-jeve/bridge';
-import { reply, serve, sleep } from './far-side.js';
+import { reply, serve, shared, sleep } from './far-side.js';
 
 const threads = globalThis.process?.getBuiltinModule('node:worker_threads');
 const { delay = 0, startUp } = JSON.parse(threads?.workerData ?? globalThis.name);
@@ -26,6 +27,12 @@ const ACTIONS = {
     for (const kept = []; ;) kept.push(new Array(100_000).fill(0));
   },
   refuse: () => Promise.reject(Object.assign(new RangeError('refused'), { statusCode: 422 })),
+  sleep: ({ payload }) => sleep(payload.value),
+  async spinLater({ payload }) {
+    events.dispatch(reply('started'));
+    await sleep(payload.value);
+    for (const end = Date.now() + 5000; Date.now() < end;);
+  },
   async endLater({ payload }) {
     events.dispatch(reply('started'));
     await sleep(payload.value);
@@ -38,6 +45,7 @@ let events;
 
 function start() {
   ({ events } = serve(overPort(globalThis.self ?? threads.parentPort), ACTIONS));
+  respond(events, shared, (event) => ACTIONS[event.payload.do](event));
 }
 
 const START_UPS = {
