@@ -64,8 +64,8 @@ for (const [label, ceiling, measure] of [
   ["the README's sample", 19_000, () => byEsbuild(README)],
   ['the whole core', 27_000, () => byEsbuild(CORE)],
   ['listen, EVENT_PROVIDER, eventGroup and payload', 18_800, () => byEsbuild(ANGULAR)],
-  ['what bridge and overPort add to the core', 12_400, () => addedToCore('{ bridge, overPort }')],
-  ['what all of rx-jeve/bridge adds to the core', 15_360, () => addedToCore('*')],
+  ['what bridge and overPort add to the core', 13_600, () => addedToCore('{ bridge, overPort }')],
+  ['what all of rx-jeve/bridge adds to the core', 16_900, () => addedToCore('*')],
   ['the growth of an Angular application', 19_700, () => growthOfApplication('with-bus')],
   ['the same with respondTo', 21_200, () => growthOfApplication('with-effects')],
 ].filter(([label]) => label.match(process.argv[2] ?? ''))) {

@@ -32,6 +32,7 @@ export class BridgeListener {
   #sending: Delivery | undefined;
   /** Present once the bridge has ended: why each event fails that still comes to it. */
   #refusal: Problem | undefined;
+  #maySend: (() => boolean) | undefined;
 
   constructor(parts: Parts) {
     this.#parts = parts;
@@ -59,6 +60,11 @@ export class BridgeListener {
     for (const [name] of removed) this.#registrations.delete(name);
     if (this.#registrations.size === 0) this.lifetime.unsubscribe();
     runAll(removed.map((entry) => () => entry[1].unsubscribe()));
+  }
+
+  /** From now on it lets an event pass unsent unless `condition` holds. */
+  sendOnlyWhile(condition: () => boolean): void {
+    this.#maySend = condition;
   }
 
   /** A delivery that began before the bridge closed still has this listener, and fails with `problem`. */
@@ -105,6 +111,7 @@ export class BridgeListener {
   }
 
   #hear(event: PayloadEvent): Completion | undefined {
+    if (this.#maySend?.() === false) return undefined;
     return this.#send(event, this.#parts.engine.requireDeliveryOf(event));
   }
 

@@ -32,7 +32,8 @@ export class Inbox {
   #hasPeer = false;
   /** How many have not been acknowledged. */
   #open = 0;
-  #takes: 'all' | 'answers' | 'nothing' = 'all';
+  /** Present once it no longer takes everything in. */
+  #accepts: ((envelope: unknown) => boolean) | undefined;
   #emptied: Completion | undefined;
   #sender: Sender = { hasLeft: false };
 
@@ -75,27 +76,30 @@ export class Inbox {
     return this.#open === 0;
   }
 
-  /** Takes in only the answers to its own events from now on, and resolves when it has replied to all that it took. */
-  async shut(): Promise<void> {
-    if (this.#takes === 'all') this.#takes = 'answers';
+  /** Resolves when it has acknowledged all that it took. */
+  async whenEmpty(): Promise<void> {
     if (!this.isEmpty) await (this.#emptied ??= new Completion());
   }
 
-  /** Takes in nothing more. */
-  end(): void {
-    this.#takes = 'nothing';
+  /** From now on it takes in only the answers to its own events, and what `isExempt` selects. */
+  acceptOnlyAnswers(isExempt: (envelope: unknown) => boolean): void {
+    this.#accepts ??= (envelope) => this.#parts.outbox.isAnswer(envelope) || isExempt(envelope);
   }
 
-  /** Drops what has not been dispatched. */
-  close(): void {
-    this.end();
+  refuseAll(): void {
+    this.#accepts = () => false;
+  }
+
+  /** Refuses all, and drops what has not been dispatched. */
+  dropQueued(): void {
+    this.refuseAll();
     for (const incoming of this.#queue.takeAll()) this.#finish(incoming, CLOSED);
   }
 
   /** Returns the acknowledgement of an event that is not to be dispatched. */
   #admit(envelope: unknown, acknowledge: Incoming['acknowledge']): Answer | undefined {
     const { settings, identity, bridgeId, outbox } = this.#parts;
-    if (this.#takes === 'nothing' || (this.#takes === 'answers' && !outbox.isAnswer(envelope))) return CLOSED;
+    if (this.#accepts?.(envelope) === false) return CLOSED;
     if (!isEnvelope(envelope)) {
       const { type } = Object(envelope) as Partial<Envelope>;
       return this.#refuse(
@@ -124,7 +128,7 @@ export class Inbox {
     const incoming = new Incoming(type, arrival, inTurn, acknowledge);
     incoming.question = question;
     incoming.gate = question?.expectAnswer(envelope, incoming.caller.completion, this.#ownListener);
-    if (envelope.isCancellable || envelope.attempt || inTurn) this.#cancellable.set(envelope, incoming);
+    if (incoming.isCancellable) this.#cancellable.set(envelope, incoming);
     this.#open++;
     this.#queue.push(incoming);
     const verdict = validate(type, envelope.payload);

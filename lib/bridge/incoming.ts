@@ -15,6 +15,8 @@ export class Incoming {
   readonly envelope: Envelope;
   readonly arrival: Arrival;
   readonly acknowledge: (answer: Answer) => void;
+  /** Whether its sender awaits it, and so may cancel it. */
+  readonly isCancellable: boolean;
   /** Follows its dispatch. It can be cancelled before that. */
   readonly tracker = new DispatchTracker(false);
   /** Its completion ends when it has been delivered, or will not be. */
@@ -33,7 +35,8 @@ export class Incoming {
     this.envelope = arrival.envelope;
     this.arrival = arrival;
     this.acknowledge = acknowledge;
-    const waiter = { end: this.tracker, isPlain: !inTurn && !this.envelope.isCancellable };
+    this.isCancellable = inTurn || Boolean(this.envelope.isCancellable || this.envelope.attempt);
+    const waiter = { end: this.tracker, isPlain: !this.isCancellable };
     this.caller = new (inTurn ? InTurnCaller : SettledCaller)(undefined, waiter, this.tracker);
     arrival.incoming = this;
   }

@@ -1,5 +1,5 @@
 import { BehaviorSubject, filter, firstValueFrom, Subject, Subscription } from 'rxjs';
-import { addDrainable, type Drainable } from '../delivery/drainables.js';
+import { addDrainable } from '../delivery/drainables.js';
 import type { Engine } from '../delivery/engine.js';
 import type { ListenerStore } from '../index.js';
 import { withAdvice } from '../support/dev.js';
@@ -7,8 +7,10 @@ import { latest } from '../support/latest.js';
 import { log } from '../support/log.js';
 import { runAll } from '../support/run-all.js';
 import { audienceOf } from './audience.js';
+import { BridgeDrain } from './bridge-drain.js';
 import { BridgeError } from './bridge-error.js';
 import { BridgeListener } from './bridge-listener.js';
+import { finishWork } from './finish-work.js';
 import { Identity, randomId } from './identity.js';
 import { Inbox } from './inbox.js';
 import { Outbox } from './outbox.js';
@@ -17,19 +19,19 @@ import type { Settings } from './settings.js';
 import type { Connection, Endpoint, Problem, Transport } from './transport.js';
 
 /** The inside of a bridge: its state, what its transport may ask of it, and its life from `start` to its end. */
-export class LocalEndpoint implements Drainable {
+export class LocalEndpoint {
   readonly #status = new BehaviorSubject<'connecting' | 'open' | 'closed'>('connecting');
   readonly #errors = new Subject<BridgeError>();
   readonly status$ = latest(this.#status, () => this.#status.value);
   readonly errors$ = this.#errors.asObservable();
   readonly subscription = new Subscription(() => this.#tearDown());
-  readonly stage = 0;
   readonly #engine: Engine;
   readonly #settings: Settings;
   readonly #identity: Identity;
   readonly #listener: BridgeListener;
   readonly #inbox: Inbox;
   readonly #outbox: Outbox;
+  readonly #drain: BridgeDrain;
   #connection: Connection<unknown> | undefined;
   #ending: Problem = {
     code: 'disconnected',
@@ -39,7 +41,6 @@ export class LocalEndpoint implements Drainable {
   /** Present until whoever has made the bridge has had the chance to subscribe to `errors$`. */
   #earlyErrors: BridgeError[] | undefined = [];
   #draining: Promise<void> | undefined;
-  #intakeStopped: Promise<void> | undefined;
 
   constructor(engine: Engine, settings: Settings) {
     const identity = Identity.of(engine);
@@ -51,13 +52,14 @@ export class LocalEndpoint implements Drainable {
     this.#outbox = outbox;
     this.#listener = new BridgeListener(parts);
     this.#inbox = new Inbox(parts, this.#listener.listener);
+    this.#drain = new BridgeDrain(parts, this.#inbox, this.#listener, this.subscription);
   }
 
   start(transport: Transport<unknown>): void {
     this.#engine.lifetime.add(this.subscription);
     if (this.subscription.closed) return this.#releaseErrors();
     this.#identity.add(this.#settings);
-    this.subscription.add(addDrainable(this.#engine, this));
+    this.subscription.add(addDrainable(this.#engine, this.#drain));
     // The transport may call back before it has returned the connection that those calls need.
     const early: (() => void)[] = [];
     try {
@@ -66,6 +68,7 @@ export class LocalEndpoint implements Drainable {
       );
       this.#connection = connection;
       this.#outbox.connect(connection);
+      this.#drain.connect(connection);
       if (connection.drainable) this.subscription.add(addDrainable(this.#engine, connection.drainable));
       this.#listener.register(connection.echoes === true);
     } catch (error) {
@@ -83,28 +86,7 @@ export class LocalEndpoint implements Drainable {
   }
 
   drain(): Promise<void> {
-    return (this.#draining ??= this.#finish().finally(() => this.close()));
-  }
-
-  stopIntake(): Promise<void> {
-    const stop = async (): Promise<void> => {
-      if (!this.subscription.closed && this.#connection!.stopReceiving) await this.#connection!.stopReceiving();
-      await this.#inbox.shut();
-    };
-    return (this.#intakeStopped ??= this.#orEnd(stop()));
-  }
-
-  get needsFlush(): boolean {
-    return !this.#outbox.isEmpty || !this.#inbox.isEmpty;
-  }
-
-  /** Waits for what it has sent, and for the answers to that. */
-  async flush(): Promise<void> {
-    await this.#orEnd(this.#outbox.whenEmpty().then(() => this.#inbox.shut()));
-  }
-
-  #orEnd(work: Promise<void>, lifetime = this.subscription): Promise<void> {
-    return Promise.race([work, new Promise<void>((resolve) => lifetime.add(resolve))]);
+    return (this.#draining ??= this.#drain.run().finally(() => this.close()));
   }
 
   /** Also removes the listener that a death has left behind. */
@@ -132,10 +114,12 @@ export class LocalEndpoint implements Drainable {
       end: (reason, cause) => unlessClosed(() => this.#endByTransport(reason, cause, cause !== undefined)),
       fail: (reason, cause) => unlessClosed(() => this.#fail(reason, cause)),
       lose: (reason, cause) => unlessClosed(() => this.#lose(reason, cause)),
-      receive: (envelope) => this.#inbox.receive(envelope),
+      receive: (envelope) => this.#drain.receive(envelope),
       cancel: (envelope) => this.#inbox.cancel(envelope),
       abandon: (envelope) => this.#inbox.abandon(envelope),
       whenWorkEnds: (envelope) => this.#inbox.whenWorkEnds(envelope),
+      whenAcknowledged: () => this.#drain.whenAcknowledged(),
+      finishWork: () => finishWork(this.#engine),
       forgetPeer: () => this.#inbox.forgetPeer(),
       isHeard: (name) => this.#listener.isHeard(name),
       audienceOf: (name) => audienceOf(this.#engine, receives.get(name)!, this.#listener.listener),
@@ -191,23 +175,13 @@ export class LocalEndpoint implements Drainable {
     if (this.subscription.closed) this.#errors.complete();
   }
 
-  async #finish(): Promise<void> {
-    await this.stopIntake();
-    // What the listeners have dispatched may still be on its way to ours, which has to fail it after a death.
-    await this.#orEnd(this.#engine.activity.whenDelivered(), this.#listener.lifetime);
-    this.#listener.unregister();
-    await this.flush();
-    const drainable = this.#connection?.drainable;
-    if (drainable?.needsFlush) await this.#orEnd(drainable.flush());
-  }
-
   #tearDown(): void {
     this.#identity.delete(this.#settings);
     // The user's own store or transport may throw.
     runAll([
       () => this.#listener.close(this.#ending),
       // The last events of a far side that has gone are still delivered.
-      () => (this.#isEndedByTransport ? this.#inbox.end() : this.#inbox.close()),
+      () => (this.#isEndedByTransport ? this.#inbox.refuseAll() : this.#inbox.dropQueued()),
       () => this.#connection?.close(),
       () => {
         this.#outbox.close(this.#ending);

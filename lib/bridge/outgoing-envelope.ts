@@ -30,7 +30,7 @@ export function envelopeFor(
   else if (came?.replyTo !== undefined) referTo(envelope, came.replyTo, came.replyCorrelationId);
   if (question?.envelope.inTurn && question.incoming?.hasFailed === false)
     envelope.isQuestionHandled = Boolean(delivery!.cause!.handled);
-  if (delivery?.caller.tracker) envelope.isCancellable = true;
+  if (delivery?.caller.tracker && !delivery.caller.awaited?.isPlain) envelope.isCancellable = true;
   return envelope;
 }
 

@@ -45,7 +45,7 @@ export interface Problem {
   readonly code: 'unsendable' | 'overflow' | 'disconnected' | 'invalid' | 'remote';
   /** A sentence or two that say what happened and what to do. The bridge adds the event type. */
   readonly reason: string;
-  /** The `cause` of that error. From `receive`, it is plain data: `name`, `message`, `code`, `stack` and `cause`. */
+  /** The `cause` of that error. From `receive`, it is plain data: `name`, `message`, `code`, `stack`, `cause` and other small fields. */
   readonly cause?: unknown;
 }
 
@@ -103,6 +103,10 @@ export interface Endpoint {
   abandon?(envelope: unknown): void;
   /** @internal Resolves when the work for it has ended, also such as a later `cancel` cannot stop. */
   whenWorkEnds?(envelope: unknown): Promise<void> | undefined;
+  /** @internal Resolves when the events that have been dispatched so far are sent and acknowledged. */
+  whenAcknowledged?(): Promise<void>;
+  /** @internal Resolves when the provider is idle and its pipelines are flushed. It rejects if they never come to rest. */
+  finishWork?(): Promise<void>;
   /** @internal The far side will not come back, so the answers to its questions are not for the next one. */
   forgetPeer?(): void;
   /** Whether a type has a listener now, apart from this bridge. Inside `pack`, whether the event being sent has one. */
@@ -136,6 +140,10 @@ export interface Connection<Packet = Envelope> {
   readonly stores?: boolean;
   /** For `drain`: stops the flow of events, and resolves when it has dealt with the acknowledgements of those it took. */
   stopReceiving?(): Promise<void>;
+  /** @internal Under `drain`, whether what has just come in is to be taken although it is no answer. */
+  admits?(envelope: unknown): boolean;
+  /** @internal Present while the far side can be asked to finish its work. */
+  readonly finishing?: { ask(): Promise<void> } | undefined;
   /** @internal What the transport itself has to finish under `drain`. */
   readonly drainable?: Drainable | undefined;
   /** Lets go of all that `connect` has taken. It is called once. */

@@ -10,6 +10,8 @@ export interface Drainable {
   readonly needsFlush: boolean;
   /** Gives up what it holds, and resolves when that is on its way. */
   flush(): Promise<void>;
+  /** A round of flushing is about to begin, with or without it. */
+  noteRound?(): void;
   /** The signal of `drain` has aborted, and the provider is about to close. */
   warnOfCutOff?(): void;
 }

@@ -3,6 +3,7 @@ import { DispatchLimitError } from '../cascades/dispatch-limit-error.js';
 import { drainablesOf } from '../delivery/drainables.js';
 import type { Engine } from '../delivery/engine.js';
 import { engineOf } from '../delivery/engine-of.js';
+import { FlushRounds } from '../delivery/flush-rounds.js';
 import type { Dispatcher } from '../events/dispatcher.js';
 import { checkOptions, checkSignal } from '../support/check.js';
 import { DEV, withAdvice } from '../support/dev.js';
@@ -16,8 +17,6 @@ export interface DrainOptions {
   /** Closes the provider at once when it aborts, as `AbortSignal.timeout(5000)` does at a deadline. */
   readonly signal?: AbortSignal | undefined;
 }
-
-const MAX_ROUNDS = 100;
 
 /** Calls that overlap share one shutdown. */
 const shutdowns = /* @__PURE__ */ shared('shutdowns', () => new WeakMap<Engine, Promise<void>>());
@@ -72,21 +71,14 @@ async function shutDown(engine: Engine, close: () => void): Promise<void> {
     );
   };
   try {
-    for (let rounds = 0, lastStage = Infinity; ;) {
+    for (const rounds = new FlushRounds(DispatchLimitError); ;) {
       await waitFor(drainablesOf(engine).flatMap((part) => part.stopIntake?.() ?? []));
       // Nothing may come between the look that finds it idle and the next step.
       do await waitFor([engine.activity.whenIdle()]);
       while (engine.activity.isBusy());
-      const unflushed = drainablesOf(engine).filter(({ needsFlush }) => needsFlush);
-      if (unflushed.length === 0) return;
-      const stage = unflushed.reduce((lowest, part) => Math.min(lowest, part.stage), Infinity);
-      // Going on to a higher stage cannot last for ever, so it does not count.
-      if (stage <= lastStage && ++rounds > MAX_ROUNDS) {
-        const problem = `drain exceeds ${MAX_ROUNDS} rounds of flushing.`;
-        throw new DispatchLimitError(withAdvice(problem, 'Give a pipeline that feeds itself background: true.'));
-      }
-      lastStage = stage;
-      await waitFor(unflushed.filter((part) => part.stage === stage).map((part) => part.flush()));
+      const flushes = rounds.next(drainablesOf(engine));
+      if (flushes.length === 0) return;
+      await waitFor(flushes);
     }
   } finally {
     if (!engine.closed) close();

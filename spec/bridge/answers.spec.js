@@ -71,6 +71,23 @@ describe("a far responder's answer", () => {
     expect(signals[0].aborted).to.equal(false);
   });
 
+  for (const [how, send, isCancelled] of [
+    ['a plain dispatch', (events) => events.dispatch(ping()), false],
+    ['a settled dispatch', (events) => void dispatchSettled(events, ping()), true],
+  ]) {
+    it(`to ${how} is ${isCancelled ? 'cancelled' : 'still worked on'} when a provider that passed it on closes`, async () => {
+      const [first, middle, last, signals] = [create(), create(), create(), []];
+      respond(last, ping, (_, signal) => (signals.push(signal), NEVER));
+      join(first, middle);
+      const { served } = join(middle, last);
+      send(first);
+      await until(() => signals.length === 1);
+      middle.close();
+      await until(() => served.closed);
+      expect(signals[0].aborted).to.equal(isCancelled);
+    });
+  }
+
   it('has an origin that the CommonJS build can read too', async () => {
     const [near, far] = [create(), create()];
     respond(far, ping, () => pong());

@@ -1,5 +1,6 @@
 import { noop } from 'rxjs';
 import type { PayloadEvent } from '../../index.js';
+import { runAll } from '../../support/run-all.js';
 import { unsendable } from '../answer.js';
 import { pack, type Packet, type TransferOptions } from '../protocol/packet.js';
 import type { Answer, Connection, Endpoint, Envelope } from '../transport.js';
@@ -37,6 +38,7 @@ type Asker = readonly [PoolWorker, PoolWorker['receives']];
 
 interface Task extends Waiting<Task> {
   readonly packet: Packet;
+  readonly acknowledged: Promise<Answer | void>;
   readonly resolve: (answer: Answer | void) => void;
   worker?: PoolWorker | undefined;
   isUnwanted?: true;
@@ -97,15 +99,16 @@ export class Pool implements Connection<Packet> {
   }
 
   send(packet: Packet): Promise<Answer | void> {
-    return new Promise((resolve) => {
-      const task = { packet, resolve, order: this.#taskCount++ };
-      this.#tasks.set(packet, task);
-      const [asker, receives] = this.#askers.get(packet) ?? [];
-      // An answer goes to the worker that has asked, however busy that is: it may be waiting for it.
-      if (!receives?.has(packet.envelope.type)) this.#enqueue(task);
-      else if (asker!.receives === receives && this.#workers.has(asker!)) this.#start(task, asker!);
-      else this.#finish(task);
-    });
+    let resolve!: Task['resolve'];
+    const acknowledged = new Promise<Answer | void>((given) => (resolve = given));
+    const task = { packet, acknowledged, resolve, order: this.#taskCount++ };
+    this.#tasks.set(packet, task);
+    const [asker, receives] = this.#askers.get(packet) ?? [];
+    // An answer goes to the worker that has asked, however busy that is: it may be waiting for it.
+    if (!receives?.has(packet.envelope.type)) this.#enqueue(task);
+    else if (asker!.receives === receives && this.#workers.has(asker!)) this.#start(task, asker!);
+    else this.#finish(task);
+    return acknowledged;
   }
 
   cancel(packet: Packet): void {
@@ -121,7 +124,12 @@ export class Pool implements Connection<Packet> {
     this.#workers.clear();
     this.#backlogs.clear();
     this.#tasks.clear();
-    for (const { connection } of workers) connection?.close();
+    runAll(workers.map((worker) => () => worker.connection?.close()));
+  }
+
+  /** Resolves when the events that it has now are acknowledged. */
+  protected whenTasksEnd(): Promise<unknown> {
+    return Promise.all([...this.#tasks.values()].map(({ acknowledged }) => acknowledged));
   }
 
   /** Drops a task that waits. Of one that a worker has, it returns that worker's connection. */

@@ -1,5 +1,8 @@
 import { noop } from 'rxjs';
 import { isFunction, rejectArgument } from '../../support/check.js';
+import { DEV } from '../../support/dev.js';
+import { warn } from '../../support/log.js';
+import { runAll } from '../../support/run-all.js';
 import { captureZone, outsideZone } from '../../support/zone.js';
 import { detailsOf } from '../error-details.js';
 import type { Packet } from '../protocol/packet.js';
@@ -22,12 +25,19 @@ export type OwnedWorker = Port & { terminate(): unknown };
 export interface SupervisorSettings {
   readonly create: () => OwnedWorker;
   readonly maxDuration: number;
+  readonly gracePeriod: number;
 }
 
 interface Run {
   readonly worker: OwnedWorker;
   connection?: Connection<unknown>;
   hasThrown?: true;
+  /** Whether it has been asked to finish since its last event, and whether it has answered. */
+  work: 'unfinished' | 'finishing' | 'finished';
+  /** Set once it has not finished in time. It is not asked again. */
+  isOverdue?: true;
+  /** What is coming in from it now. */
+  arrival?: unknown;
 }
 
 /** One place in a pool that owns its workers. It starts a worker, and another whenever that ends or takes too long. */
@@ -53,6 +63,7 @@ export class Supervisor implements Connection<Packet> {
     const run = this.#run!;
     const acknowledged = run.connection!.send(packet)!;
     this.#startsSinceEvent = 0;
+    run.work = 'unfinished';
     if (maxDuration === Infinity) return acknowledged;
     // Cancelled work that runs on keeps its timer and its worker, or the next event would fail for its time.
     packet.awaitsEnd = true;
@@ -62,12 +73,11 @@ export class Supervisor implements Connection<Packet> {
         resolve({ problem: { code: 'disconnected', reason } });
         this.#replace(run, true, reason, undefined);
       };
-      // The second timer lets in an acknowledgement that has waited while this thread was busy.
-      let timer = this.#after(maxDuration, () => (timer = this.#after(0, expire)));
+      const stopTimer = this.#limit(maxDuration, expire);
       void acknowledged.then(async (answer) => {
         resolve(answer);
         await answer?.whenEnded;
-        clearTimeout(timer);
+        stopTimer();
       });
     });
   }
@@ -80,12 +90,52 @@ export class Supervisor implements Connection<Packet> {
     this.#run?.connection!.abandon!(packet);
   }
 
+  get canFinish(): boolean {
+    return this.#run?.connection?.finishing !== undefined;
+  }
+
+  get needsFinish(): boolean {
+    return this.canFinish && this.#run!.work === 'unfinished' && !this.#run!.isOverdue;
+  }
+
+  /** Whether `envelope` is coming in from its worker now. */
+  isReceiving(envelope: unknown): boolean {
+    return this.#run?.arrival === envelope;
+  }
+
+  /** Asks its worker to finish. It resolves when that has, has ended, or has used up `gracePeriod`. */
+  finish(): Promise<void> {
+    const run = this.#run!;
+    run.work = 'finishing';
+    return new Promise((resolve) => {
+      const stopTimer = this.#limit(this.#settings.gracePeriod, () => {
+        run.isOverdue = true;
+        resolve();
+      });
+      void run.connection!.finishing!.ask().then(() => {
+        stopTimer();
+        if (run.work === 'finishing') run.work = 'finished';
+        resolve();
+      });
+    });
+  }
+
   close(): void {
+    const { work, isOverdue } = this.#run ?? {};
+    if (work === 'finishing' || (isOverdue && work === 'unfinished')) {
+      warn(
+        `a worker is terminated before it has finished its work. gracePeriod is ${this.#settings.gracePeriod} ms.`,
+        DEV && 'Raise it, or give work that never ends background: true.',
+      );
+    }
+    this.#terminate();
+  }
+
+  #terminate(): void {
     const run = this.#run;
     this.#run = undefined;
     clearTimeout(this.#timer);
-    run?.connection?.close();
-    run?.worker.terminate();
+    runAll([() => run?.connection?.close(), () => run?.worker.terminate()]);
   }
 
   #start(): void {
@@ -96,7 +146,7 @@ export class Supervisor implements Connection<Packet> {
       rejectArgument("the result of overPool's function", worker, 'a new Worker');
     // Node would throw an `error` that comes after the connection has stopped listening.
     (worker as Partial<NodePort>).on?.('error', noop);
-    const run: Run = (this.#run = { worker });
+    const run: Run = (this.#run = { worker, work: 'unfinished' });
     run.connection = overPort(worker).connect(this.#endpointFor(run));
     if (this.#run !== run) run.connection.close();
   }
@@ -109,6 +159,12 @@ export class Supervisor implements Connection<Packet> {
         this.#startsSinceOpen = 0;
         clearTimeout(this.#timer);
         endpoint.open(receives);
+      },
+      receive: (envelope) => {
+        run.arrival = envelope;
+        const acknowledged = endpoint.receive(envelope);
+        run.arrival = undefined;
+        return acknowledged;
       },
       end: (reason, cause) => this.#replace(run, cause !== undefined, reason, cause),
       fail: (reason, cause) => this.#replace(run, true, reason, cause),
@@ -131,7 +187,7 @@ export class Supervisor implements Connection<Packet> {
 
   #replace(run: Run | undefined, isDeath: boolean, reason: string, cause: unknown): void {
     if (run !== this.#run) return;
-    this.close();
+    this.#terminate();
     const delay = this.#startsSinceEvent === 0 ? 0 : FIRST_DELAY_MS * 2 ** (this.#startsSinceEvent - 1);
     // Set before the report, whose subscriber may close the bridge.
     this.#timer = this.#after(Math.min(delay, MAX_DELAY_MS), () => this.#restart());
@@ -146,6 +202,14 @@ export class Supervisor implements Connection<Packet> {
     } catch (error) {
       this.#replace(this.#run, true, `it could not be started: ${detailsOf(error).message}`, error);
     }
+  }
+
+  /** Calls `expire` after a time, unless the returned function is called first. */
+  #limit(milliseconds: number, expire: () => void): () => void {
+    if (milliseconds === Infinity) return noop;
+    // The second timer lets in a message that has waited while this thread was busy.
+    let timer = this.#after(milliseconds, () => (timer = this.#after(0, expire)));
+    return () => clearTimeout(timer);
   }
 
   #after(milliseconds: number, work: () => void): ReturnType<typeof setTimeout> {

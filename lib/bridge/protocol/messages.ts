@@ -46,6 +46,8 @@ export type Message =
       readonly reconnects?: boolean;
       /** Whether it knows the message `cancel`. */
       readonly cancels?: boolean;
+      /** Whether it knows the message `finish`. */
+      readonly finishes?: boolean;
     }
   | {
       readonly kind: 'events';
@@ -67,6 +69,9 @@ export type Message =
     }
   /** The work for a cancelled event has come to its end. */
   | { readonly kind: 'ended'; readonly to: string; readonly number: number }
+  /** A pool asks its worker to get idle, flush its pipelines and write out its output, and the worker says that it has. */
+  | { readonly kind: 'finish'; readonly from: string }
+  | { readonly kind: 'finished'; readonly to: string }
   /** The numbers of events that simply arrived, and the other acknowledgements. */
   | {
       readonly kind: 'answers';
@@ -101,6 +106,8 @@ const SHAPES: Record<Message['kind'], (message: Record<string, unknown>) => bool
   missed: ({ first, next }) => Number.isInteger(first) && Number.isInteger(next),
   cancel: ({ number }) => Number.isInteger(number),
   ended: ({ number }) => Number.isInteger(number),
+  finish: () => true,
+  finished: () => true,
   bye: ({ why }) => why === 'closed' || why === 'unloaded' || why === 'hidden',
   broadcast: () => true,
 };

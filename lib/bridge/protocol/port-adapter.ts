@@ -37,6 +37,8 @@ export interface PortAdapter extends PortOptions {
   readonly liveness?: Liveness | undefined;
   post(message: object, transfer: readonly object[]): void;
   listen(events: PortEvents): TeardownLogic;
+  /** Resolves when what this thread has logged would outlast its termination. */
+  flushOutput?(): Promise<unknown>;
   /** Says whether listening is to keep this thread alive. */
   keepAlive?(keeps: boolean): void;
 }

@@ -3,10 +3,12 @@ import type { PayloadEvent } from '../../index.js';
 import { checkFlag, checkFunction, reject } from '../../support/check.js';
 import { DEV } from '../../support/dev.js';
 import { warn } from '../../support/log.js';
+import { runAll } from '../../support/run-all.js';
 import { shared } from '../../support/shared.js';
 import { outsideZone } from '../../support/zone.js';
 import { randomId } from '../identity.js';
 import type { Answer, Connection, Endpoint, Envelope, Transport } from '../transport.js';
+import { Finishing } from './finishing.js';
 import { type Message, readerFor, seal } from './messages.js';
 import { pack, type Packet } from './packet.js';
 import { watchPage } from './page-lifecycle.js';
@@ -41,6 +43,8 @@ class PortConnection implements Connection<Packet> {
   /** Absent until the lock is held. */
   #id: string | undefined;
   #session: Session | undefined;
+  /** Present during a session with a far side whose release knows of it. */
+  finishing: Finishing | undefined;
   /** That of a far side which has said goodbye, and whose last events may still come. */
   #departed: Session | undefined;
   /** Present while the far side's lock is watched. */
@@ -99,14 +103,17 @@ class PortConnection implements Connection<Packet> {
   close(): void {
     const { target } = this.#adapter;
     if (this.#far && !this.#far.reconnects && !this.#far.hasLeft) abandoned.add(target);
-    this.#sayGoodbye('closed');
+    runAll([() => this.#sayGoodbye('closed'), () => this.#release()]);
+  }
+
+  #release(): void {
     this.#id = undefined;
     this.#lifetime.abort();
     this.#endSession('the far side ended before it answered.');
     this.#stopWatching();
     this.#adapter.keepAlive?.(true);
     this.#listening.unsubscribe();
-    inUse.delete(target);
+    inUse.delete(this.#adapter.target);
   }
 
   async #greet(): Promise<void> {
@@ -135,6 +142,7 @@ class PortConnection implements Connection<Packet> {
     if (!message || !this.#id) return;
     if (message.kind === 'hello') void this.#answerHello(message);
     else if (message.kind === 'bye') this.#hearGoodbye(message);
+    else if (message.kind === 'finish' || message.kind === 'finished') this.finishing?.hear(message);
     else if (message.kind !== 'welcome') (this.#session ?? this.#departed)?.hear(message);
     else if (message.to === this.#id && message.from !== this.#session?.peer.id) this.#meet(message);
   }
@@ -150,17 +158,19 @@ class PortConnection implements Connection<Packet> {
 
   #welcome(to: string, locked: boolean): void {
     const [from, { receives }, reconnects] = [this.#id, this.#endpoint, this.#adapter.reconnect === true];
-    if (from) this.#post({ kind: 'welcome', from, to, receives, locked, reconnects, cancels: true });
+    if (from) this.#post({ kind: 'welcome', from, to, receives, locked, reconnects, cancels: true, finishes: true });
   }
 
-  #meet({ from: id, to: ownId, receives, locked, reconnects, cancels }: Message & { kind: 'welcome' }): void {
+  #meet({ from: id, to: ownId, receives, locked, reconnects, cancels, finishes }: Message & { kind: 'welcome' }): void {
     const { isWindow, liveness } = this.#adapter;
     const post = (message: Message, transfer?: readonly object[]) => this.#post(message, transfer);
     if (this.#session) this.#endpoint.forgetPeer?.();
     this.#endSession('the far side started afresh before it answered.');
     this.#stopWatching();
     this.#far = { id, reconnects: reconnects === true };
-    this.#session = new Session({ id, ownId, isTrusted: !isWindow, cancels: cancels === true, post }, this.#endpoint);
+    const peer = { id, ownId, isTrusted: !isWindow, cancels: cancels === true, post };
+    this.#session = new Session(peer, this.#endpoint);
+    if (finishes === true) this.finishing = new Finishing(peer, () => this.#finishWork());
     this.#departed = undefined;
     this.#welcome(id, locked);
     if (locked && liveness) {
@@ -168,6 +178,11 @@ class PortConnection implements Connection<Packet> {
       liveness.watch(id, this.#watch.signal, () => this.#lose('the far side died before it answered.'));
     }
     this.#endpoint.open(receives);
+  }
+
+  async #finishWork(): Promise<void> {
+    await this.#endpoint.finishWork?.();
+    await this.#adapter.flushOutput?.();
   }
 
   #hearGoodbye({ from, why, keepsLock, next }: Message & { kind: 'bye' }): void {
@@ -207,6 +222,8 @@ class PortConnection implements Connection<Packet> {
     if (!session) return;
     this.#session = undefined;
     session.end(reason);
+    this.finishing?.end();
+    this.finishing = undefined;
     this.#endpoint.suspend();
   }
 

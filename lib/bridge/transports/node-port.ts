@@ -12,7 +12,12 @@ export interface NodePort {
   readonly threadId?: number;
 }
 
-type Process = Partial<Pick<NodePort, 'on' | 'off'>>;
+interface Output {
+  readonly writableLength?: number;
+  write(text: string, written: () => void): unknown;
+}
+
+type Process = Partial<Pick<NodePort, 'on' | 'off'> & Record<'stdout' | 'stderr', Output>>;
 
 /** All connections share one listener of the process, which would warn of more than ten. */
 const open = new Set<PortEvents>();
@@ -27,6 +32,13 @@ function watchExit(events: PortEvents): () => void {
   };
 }
 
+/** A worker's output waits in it until the parent has taken what came before, and `terminate()` discards it. */
+function flushOutput(): Promise<unknown> {
+  const { process } = globalThis as { process?: Process };
+  const waiting = [process?.stdout, process?.stderr].filter((output) => output?.writableLength);
+  return Promise.all(waiting.map((output) => new Promise<void>((written) => output!.write('', written))));
+}
+
 /** Electron wraps a message as `{ data, ports }`. */
 function unwrap(value: unknown): unknown {
   const { data, ports } = Object(value) as Partial<MessageEvent<unknown>>;
@@ -34,7 +46,7 @@ function unwrap(value: unknown): unknown {
 }
 
 /** Node says when a thread or a port is gone, after its last messages. */
-export function adaptNodePort(port: NodePort): Pick<PortAdapter, 'listen' | 'keepAlive'> {
+export function adaptNodePort(port: NodePort): Pick<PortAdapter, 'listen' | 'keepAlive' | 'flushOutput'> {
   let isUnreferenced = false;
   return {
     listen(events) {
@@ -58,6 +70,7 @@ export function adaptNodePort(port: NodePort): Pick<PortAdapter, 'listen' | 'kee
         for (const [type, listener] of listeners) port.off(type, listener);
       };
     },
+    flushOutput,
     keepAlive(keeps) {
       // A worker is the user's to hold on to, and so is a port that has other listeners.
       const isOurs = port.threadId === undefined && port.listenerCount?.('message') === 1;

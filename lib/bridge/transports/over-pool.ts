@@ -1,8 +1,9 @@
 import { checkFunction, checkLimit, checkOptions, rejectArgument } from '../../support/check.js';
 import { DEV } from '../../support/dev.js';
 import { warnOfUnknownOptions } from '../../support/unknown-options.js';
-import { type Place, Pool } from '../pool/pool.js';
-import { type OwnedWorker, Supervisor } from '../pool/supervisor.js';
+import { OwningPool } from '../pool/owning-pool.js';
+import { Pool } from '../pool/pool.js';
+import type { OwnedWorker } from '../pool/supervisor.js';
 import type { TransferOptions } from '../protocol/packet.js';
 import type { Transport } from '../transport.js';
 import { overPort, type Port } from './over-port.js';
@@ -19,14 +20,23 @@ type OwningPoolOptions = PoolOptions & {
   readonly size: number;
   /** A worker that has had one event for this many milliseconds is terminated and replaced. Default: no limit. */
   readonly maxDuration?: number | undefined;
+  /** Under `drain`, how many milliseconds a worker has to get idle and flush its pipelines. Default: 1,000. */
+  readonly gracePeriod?: number | undefined;
 };
 
 /** A timer set for longer would fire at once. */
 const MAX_TIMEOUT_MS = 2 ** 31 - 1;
 
+function checkDuration(milliseconds: number, option: string): number {
+  const fitsTimer = milliseconds <= MAX_TIMEOUT_MS || milliseconds === Infinity;
+  if (typeof milliseconds === 'number' && milliseconds > 0 && fitsTimer) return milliseconds;
+  rejectArgument(option, milliseconds, 'milliseconds, above 0 and up to 24 days, or Infinity');
+}
+
 /**
  * Makes a transport that gives each event to the least busy of `size` workers, each of which has its own `overPort`.
  * The pool starts them with `create`, replaces one that ends, and terminates them when the bridge closes.
+ * Under `drain` it first lets them finish.
  *
  * @throws `TypeError` if `size` is missing, or an option is of the wrong kind.
  * @example
@@ -46,7 +56,7 @@ export function overPool(
   ports: readonly Port[] | (() => OwnedWorker),
   options?: Partial<OwningPoolOptions>,
 ): Transport<unknown> {
-  const { maxInFlight = 1, transfer, size, maxDuration = Infinity } = checkOptions(options);
+  const { maxInFlight = 1, transfer, size, maxDuration = Infinity, gracePeriod = 1000 } = checkOptions(options);
   const settings = { transfer, maxInFlight: checkLimit(maxInFlight, 'maxInFlight') };
   if (transfer !== undefined) checkFunction(transfer, 'transfer');
   if (typeof ports !== 'function') {
@@ -57,10 +67,13 @@ export function overPool(
     return { connect: (endpoint) => new Pool(transports, endpoint, settings) };
   }
 
-  if (DEV) warnOfUnknownOptions(options, ['size', 'maxDuration', 'transfer', 'maxInFlight']);
+  if (DEV) warnOfUnknownOptions(options, ['size', 'maxDuration', 'gracePeriod', 'transfer', 'maxInFlight']);
   if (!Number.isSafeInteger(size) || size! < 1) rejectArgument('size', size, 'a whole number of workers, from 1');
-  if (typeof maxDuration !== 'number' || !(maxDuration > 0) || (maxDuration > MAX_TIMEOUT_MS && maxDuration < Infinity))
-    rejectArgument('maxDuration', maxDuration, 'milliseconds, above 0 and up to 24 days, or Infinity');
-  const place: Place = { connect: (endpoint) => new Supervisor({ create: ports, maxDuration }, endpoint) };
-  return { connect: (endpoint) => new Pool(new Array<Place>(size!).fill(place), endpoint, settings) };
+  const owning = {
+    ...settings,
+    create: ports,
+    maxDuration: checkDuration(maxDuration, 'maxDuration'),
+    gracePeriod: checkDuration(gracePeriod, 'gracePeriod'),
+  };
+  return { connect: (endpoint) => new OwningPool(size!, endpoint, owning) };
 }

@@ -3,6 +3,7 @@ import { expect } from 'chai';
 import { dispatchSettled, eventType } from 'rx-jeve';
 import { until } from './contract.js';
 import { asked, request, shared, unwanted } from './far-side.js';
+import { POOL_DRAIN_SCENARIOS } from './pool-drain-scenarios.js';
 
 /** Where a worker ends when it throws, and where it lives on. */
 const SERVERS = ['Node', 'Bun', 'Deno'];
@@ -31,6 +32,7 @@ async function cancelWhenStarted({ events, replies }, event) {
  * - `warnings`, those of this thread's console. It has to take out the ones that it expects.
  */
 export const POOL_SCENARIOS = [
+  ...POOL_DRAIN_SCENARIOS,
   {
     title: 'replaces workers that die, and fails only their own events',
     async run({ startPool }) {
@@ -287,12 +289,13 @@ export const POOL_SCENARIOS = [
     },
   },
   {
-    title: 'under maxDuration, does not hold up a drain for cancelled work',
-    async run({ startPool }) {
-      const near = startPool({ size: 1, maxDuration: 5000 });
+    title: 'under maxDuration, holds up a drain for cancelled work no longer than gracePeriod',
+    async run({ startPool, warnings }) {
+      const near = startPool({ size: 1, maxDuration: 5000, gracePeriod: 100 });
       await cancelWhenStarted(near, request({ do: 'endLater', value: 1e6 }));
       await near.crossing.drain();
       expect(near.errors).to.deep.equal([]);
+      expect(warnings.pop()).to.include('gracePeriod');
     },
   },
   {

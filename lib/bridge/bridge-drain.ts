@@ -1,0 +1,93 @@
+import type { Subscription } from 'rxjs';
+import type { Drainable } from '../delivery/drainables.js';
+import { FlushRounds } from '../delivery/flush-rounds.js';
+import { DispatchLimitError } from '../index.js';
+import type { BridgeListener } from './bridge-listener.js';
+import type { Inbox } from './inbox.js';
+import type { Parts } from './parts.js';
+import type { Answer, Connection } from './transport.js';
+
+const orEnd = (work: Promise<void>, lifetime: Subscription): Promise<void> =>
+  Promise.race([work, new Promise<void>((resolve) => lifetime.add(resolve))]);
+
+/** How one bridge finishes its work, under `drain` of its provider or under its own. Every wait ends with the bridge. */
+export class BridgeDrain implements Drainable {
+  readonly stage = 0;
+  readonly #parts: Parts;
+  readonly #inbox: Inbox;
+  readonly #listener: BridgeListener;
+  readonly #lifetime: Subscription;
+  #connection: Connection<unknown> | undefined;
+  #intakeStopped: Promise<void> | undefined;
+  /** Under its own drain: how many arrivals may yet cause an event to send. */
+  #causes: number | undefined;
+
+  constructor(parts: Parts, inbox: Inbox, listener: BridgeListener, lifetime: Subscription) {
+    this.#parts = parts;
+    this.#inbox = inbox;
+    this.#listener = listener;
+    this.#lifetime = lifetime;
+  }
+
+  connect(connection: Connection<unknown>): void {
+    this.#connection = connection;
+  }
+
+  stopIntake(): Promise<void> {
+    const connection = this.#connection;
+    const stop = async (): Promise<void> => {
+      if (!this.#lifetime.closed && connection?.stopReceiving) await connection.stopReceiving();
+      this.#inbox.acceptOnlyAnswers((envelope) => connection?.admits?.(envelope) === true);
+      await this.#inbox.whenEmpty();
+    };
+    return (this.#intakeStopped ??= orEnd(stop(), this.#lifetime));
+  }
+
+  get needsFlush(): boolean {
+    return !this.#parts.outbox.isEmpty || !this.#inbox.isEmpty;
+  }
+
+  /** Waits for what it has sent, and for the answers to that. */
+  flush(): Promise<void> {
+    const emptied = this.#parts.outbox.whenEmpty().then(() => this.#inbox.whenEmpty());
+    return orEnd(emptied, this.#lifetime);
+  }
+
+  /** Resolves when what has been dispatched so far has come to the bridge, and is acknowledged. */
+  async whenAcknowledged(): Promise<void> {
+    await this.#whenDelivered();
+    await this.flush();
+  }
+
+  /** Passes what has come in on to the inbox. */
+  receive(envelope: unknown): Promise<Answer> {
+    if (this.#causes === undefined) return this.#inbox.receive(envelope);
+    this.#causes++;
+    const acknowledged = this.#inbox.receive(envelope);
+    void acknowledged.then(() => this.#parts.engine.activity.whenDelivered()).then(() => this.#causes!--);
+    return acknowledged;
+  }
+
+  /** The bridge's own drain, up to its close. */
+  async run(): Promise<void> {
+    const { admits, drainable } = this.#connection ?? {};
+    if (admits) this.#causes = 0;
+    await this.stopIntake();
+    await this.#whenDelivered();
+    // A source that never stops must not keep the bridge open, but a worker that finishes may need an answer.
+    if (admits) this.#listener.sendOnlyWhile(() => this.#causes! > 0);
+    else this.#listener.unregister();
+    await this.flush();
+    for (const rounds = new FlushRounds(DispatchLimitError); drainable && !this.#lifetime.closed;) {
+      const [flushed] = rounds.next([drainable]);
+      if (!flushed) return;
+      await orEnd(flushed, this.#lifetime);
+      await this.whenAcknowledged();
+    }
+  }
+
+  /** What is on its way to the bridge's listener has to be sent, or after a death to fail. */
+  #whenDelivered(): Promise<void> {
+    return orEnd(this.#parts.engine.activity.whenDelivered(), this.#listener.lifetime);
+  }
+}
