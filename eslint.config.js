@@ -5,48 +5,34 @@ import ts from 'typescript-eslint';
 
 /** The folders of the core. Each may import values only from those after it. */
 const LAYERS = [
-  'builder',
-  'pipelines',
   'responding',
   'providers',
   'linking',
   'listening',
-  'jobs',
-  'scheduling',
-  'tracking',
+  'engines',
   'delivery',
-  'failures',
-  'calling',
-  'replay',
   'cascades',
   'stores',
   'events',
-  'support',
 ];
 
 /** The other entries, each of which is bundled on its own. */
 const ENTRIES = ['nats', 'bridge', 'devtools', 'angular'];
 
+/** Matches an import of one of these paths, or of anything below it, from any depth. */
+const paths = (...names) => ({ regex: `^(\\.\\./)+(${names.join('|')})(/|\\.js$)` });
+const packages = (...group) => ({ group });
+const butTypes = (pattern) => ({ ...pattern, allowTypeImports: true });
+
 /** In its single file an entry would get a second copy of these large parts, so it may import only their types. */
-const CORE_ONLY = [
-  ...['builder', 'pipelines', 'responding', 'providers', 'linking', 'listening', 'jobs', 'scheduling'].map(
-    (layer) => `../${layer}/*`,
-  ),
-  ...['delivery', 'engine'].map((file) => `../delivery/${file}.js`),
-];
-
-const folders = (names) => names.map((name) => `../${name}/*`);
-
-/** The same patterns, also as a subfolder would write them. */
-const atAnyDepth = ({ group, ...rest }) => ({
-  group: [...new Set(group.flatMap((pattern) => [pattern, pattern.replace('../', '../../')]))],
-  ...rest,
-});
+const CORE_ONLY = [...LAYERS.slice(0, LAYERS.indexOf('delivery')), 'delivery/delivery', 'delivery/engine'];
 
 const forbidImports = (folder, ...patterns) => ({
   files: [`lib/${folder}/**`],
-  rules: { 'no-restricted-imports': ['error', { patterns: patterns.map(atAnyDepth) }] },
+  rules: { 'no-restricted-imports': ['error', { patterns }] },
 });
+
+const OUTSIDE_THE_CORE = [paths(...ENTRIES, 'index'), packages('@angular/*', '@nats-io/*', 'node:*')];
 
 export default defineConfig(
   globalIgnores(['**/dist', '**/.angular', '.cache', 'api', 'coverage']),
@@ -73,21 +59,25 @@ export default defineConfig(
     files: ['**/*.ts'],
     rules: { '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', varsIgnorePattern: '^_' }] },
   },
+  forbidImports('support', ...OUTSIDE_THE_CORE, butTypes(paths('core'))),
   LAYERS.map((layer, index) =>
     forbidImports(
-      layer,
-      { group: [...folders(ENTRIES), '@angular/*', '@nats-io/*', 'node:*', '../index.js'] },
-      ...(index > 0 ? [{ group: folders(LAYERS.slice(0, index)), allowTypeImports: true }] : []),
+      `core/${layer}`,
+      ...OUTSIDE_THE_CORE,
+      ...(index > 0 ? [butTypes(paths(...LAYERS.slice(0, index)))] : []),
     ),
   ),
   ['bridge', 'devtools', 'angular'].map((entry) =>
     forbidImports(
       entry,
-      { group: [...folders(ENTRIES), '@nats-io/*', 'node:*', ...(entry === 'angular' ? [] : ['@angular/*'])] },
-      { group: CORE_ONLY, allowTypeImports: true },
+      paths(...ENTRIES.filter((each) => each !== entry)),
+      packages('@nats-io/*', 'node:*', ...(entry === 'angular' ? [] : ['@angular/*'])),
+      butTypes(paths(...CORE_ONLY.map((path) => `core/${path}`))),
     ),
   ),
-  forbidImports('nats', {
-    group: [...folders([...LAYERS, ...ENTRIES]), '!../support/*', '!../bridge/index.js', '@angular/*', 'node:*'],
-  }),
+  forbidImports(
+    'nats',
+    paths('core', 'devtools', 'angular', 'bridge/(?!index\\.js$)[^/.]+'),
+    packages('@angular/*', 'node:*'),
+  ),
 );

@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { resolve } from 'node:path';
 import { dts } from 'rollup-plugin-dts';
 
 /** TypeScript compiles the source once, to this folder, and every output is made from that. */
@@ -28,15 +29,15 @@ const compiled = (isProduction) => ({
  * As single files, the other entries import the core by the package's name, as any user does. What else they take from
  * its folders is bundled, and keeps any state in `shared`.
  */
-const byName = {
+const byName = (entry) => ({
   name: 'entries-by-name',
-  resolveId(id) {
-    const name = { '../index.js': 'rx-jeve', '../bridge/index.js': 'rx-jeve/bridge' }[
-      id.replace(/^\.\.\/(?=\.\.)/, '')
-    ];
-    return name ? { id: name, external: true } : null;
+  resolveId(id, importer) {
+    if (!importer || !id.startsWith('.')) return null;
+    const path = resolve(importer, '..', id);
+    const imported = ENTRIES.find((each) => each !== entry && path === resolve(`${moduleOf(each)}.js`));
+    return imported ? { id: imported === 'index' ? 'rx-jeve' : `rx-jeve/${imported}`, external: true } : null;
   },
-};
+});
 
 /** One file for each entry, which Node loads fastest, and one for each module, which bundlers trim best. */
 function codeIn(folder, isProduction) {
@@ -46,7 +47,7 @@ function codeIn(folder, isProduction) {
     ...ENTRIES.map((entry) => ({
       ...common,
       input: `${moduleOf(entry)}.js`,
-      plugins: [byName, compiled(isProduction)],
+      plugins: [byName(entry), compiled(isProduction)],
       output: [
         { ...maps, file: `${folder}/${entry}.js`, format: 'es' },
         { ...maps, file: `${folder}/${entry}.cjs`, format: 'cjs' },
@@ -66,7 +67,7 @@ const banner = '/// <reference lib="esnext.disposable" />';
 const declarationsOf = (entry) => ({
   input: `${moduleOf(entry)}.d.ts`,
   external,
-  plugins: [byName, dts()],
+  plugins: [byName(entry), dts()],
   output: ['d.ts', 'd.cts'].map((extension) => ({ file: `dist/${entry}.${extension}`, banner })),
 });
 

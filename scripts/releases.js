@@ -9,16 +9,19 @@ import { root, run } from './packing.js';
 export const RELEASES = ['619c558', '46e4176', 'bd6806f'];
 
 const ENTRIES = ['angular', 'devtools', 'bridge', 'nats'];
-const BY_NAME = { '../index.js': 'rx-jeve', '../bridge/index.js': 'rx-jeve/bridge' };
 
-const fromSource = {
+/** Compiles the source in `lib`, whose entries import the core and the bridge by the package's name. */
+const fromSource = (lib) => ({
   name: 'from-source',
   resolveId(id, importer) {
-    const name = BY_NAME[id.replace(/^\.\.\/(?=\.\.)/, '')] ?? (/^[\w@]/.test(id) && importer && id);
-    return name ? { id: name, external: true } : importer && join(importer, '..', id.replace(/\.js$/, '.ts'));
+    if (!importer) return null;
+    const path = join(importer, '..', id);
+    const names = { [join(lib, 'index.js')]: 'rx-jeve', [join(lib, 'bridge/index.js')]: 'rx-jeve/bridge' };
+    const name = id.startsWith('.') ? names[path] : id;
+    return name ? { id: name, external: true } : path.replace(/\.js$/, '.ts');
   },
   transform: (code) => ts.transpile(code, { target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.ES2022 }),
-};
+});
 
 /** Builds a release from the repository's history, and returns its folder. Inside that, `rx-jeve` is that release. */
 export async function buildRelease(commit) {
@@ -30,7 +33,8 @@ export async function buildRelease(commit) {
   const exports = {};
   for (const entry of ['.', ...ENTRIES.map((name) => `./${name}`)]) {
     exports[entry] = `${entry === '.' ? './index' : entry}.js`;
-    const built = await rollup({ input: join(folder, 'lib', entry, 'index.ts'), plugins: [fromSource], onwarn() {} });
+    const lib = join(folder, 'lib');
+    const built = await rollup({ input: join(lib, entry, 'index.ts'), plugins: [fromSource(lib)], onwarn() {} });
     await built.write({ file: join(folder, exports[entry]) });
   }
   writeFileSync(join(folder, 'package.json'), JSON.stringify({ name: 'rx-jeve', type: 'module', exports }));

@@ -1,9 +1,9 @@
 import { DestroyRef, ErrorHandler, inject, Injector, NgZone, untracked } from '@angular/core';
 import type { SchedulerLike } from 'rxjs';
-import { inContext, type Scope, within } from '../calling/context.js';
-import type { Hooks } from '../calling/hooks.js';
-import type { Engine } from '../delivery/engine.js';
-import { engineOf } from '../delivery/engine-of.js';
+import { inContext, type Scope, within } from '../core/delivery/calling/context.js';
+import type { Hooks } from '../core/delivery/calling/hooks.js';
+import type { Engine } from '../core/delivery/engine.js';
+import { engineOf } from '../core/delivery/engine-of.js';
 import type { EventProvider, Interceptors, LinkOptions, PriorityListenerStore, ProviderOptions } from '../index.js';
 import { shared } from '../support/shared.js';
 import { injectLazily } from './inject-lazily.js';

@@ -1,5 +1,5 @@
 import type { DestroyRef } from '@angular/core';
-import { engineOf } from '../delivery/engine-of.js';
+import { engineOf } from '../core/delivery/engine-of.js';
 import type { BusEvent, PayloadEvent } from '../index.js';
 import type { Bus } from './event-bus.js';
 

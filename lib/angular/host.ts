@@ -1,11 +1,11 @@
 import { ChangeDetectorRef, DestroyRef, type Injector } from '@angular/core';
 import { isObservable, Subscription, tap } from 'rxjs';
-import { currentJob } from '../calling/call-stack.js';
-import { call } from '../calling/invocation.js';
-import type { Target } from '../events/dispatcher.js';
-import { forRetry, withInfo } from '../events/listener-info.js';
+import { currentJob } from '../core/delivery/calling/call-stack.js';
+import { call } from '../core/delivery/calling/invocation.js';
+import type { Target } from '../core/events/dispatcher.js';
+import { forRetry, withInfo } from '../core/events/listener-info.js';
 import type { BusEvent, EffectHandler, ListenOptions } from '../index.js';
-import type { Job } from '../jobs/job.js';
+import type { Job } from '../core/listening/jobs/job.js';
 import { isThenable } from '../support/check.js';
 import { follow, isCompletion } from '../support/completion.js';
 import { type Markable, type Refresher, refresherOf } from './refresher.js';

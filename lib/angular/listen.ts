@@ -1,6 +1,6 @@
 import { untracked } from '@angular/core';
-import { isListenerClass } from '../events/listener-class.js';
-import { isSelection } from '../events/selection.js';
+import { isListenerClass } from '../core/events/listener-class.js';
+import { isSelection } from '../core/events/selection.js';
 import type {
   BackgroundOptions,
   BusEvent,
@@ -17,8 +17,8 @@ import type {
   PriorityOptions,
   SelectedEvent,
 } from '../index.js';
-import { Handle } from '../stores/handle.js';
-import type { Declared } from '../stores/listens-to.js';
+import { Handle } from '../core/stores/handle.js';
+import type { Declared } from '../core/stores/listens-to.js';
 import { checkOptions, isFunction, rejectArgument } from '../support/check.js';
 import { ownBuses } from './event-bus.js';
 import { checkSelection, findSite, type InjectorOptions, type Site, type ViewOptions } from './site.js';

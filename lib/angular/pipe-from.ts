@@ -1,6 +1,6 @@
 import { untracked } from '@angular/core';
 import { filter, type OperatorFunction } from 'rxjs';
-import { withInfo } from '../events/listener-info.js';
+import { withInfo } from '../core/events/listener-info.js';
 import {
   type Answers,
   type EventSelection,
@@ -9,7 +9,7 @@ import {
   type PipeOptions,
   type SelectedEvent,
 } from '../index.js';
-import { Handle } from '../stores/handle.js';
+import { Handle } from '../core/stores/handle.js';
 import { checkOptions, isFunction } from '../support/check.js';
 import { checkSelection, findSite, type InjectorOptions } from './site.js';
 

@@ -1,5 +1,5 @@
 import { DestroyRef, effect, inject, Injector, NgZone, signal, untracked } from '@angular/core';
-import type { Scope } from '../calling/context.js';
+import type { Scope } from '../core/delivery/calling/context.js';
 import { sharedToken } from './shared-token.js';
 
 /** How many change detections in a row may be caused by what the one before them dispatched. */

@@ -9,8 +9,8 @@ import {
   type RespondOptions,
   type SelectedEvent,
 } from '../index.js';
-import type { HintedResponder } from '../responding/hinted-responder.js';
-import { Handle } from '../stores/handle.js';
+import type { HintedResponder } from '../core/responding/hinted-responder.js';
+import { Handle } from '../core/stores/handle.js';
 import { checkOptions, isFunction } from '../support/check.js';
 import { checkSelection, findSite, type InjectorOptions, type ViewOptions } from './site.js';
 

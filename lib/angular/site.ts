@@ -1,5 +1,5 @@
 import { assertInInjectionContext, inject, Injector } from '@angular/core';
-import { nonEmptyTypesOf } from '../events/selection.js';
+import { nonEmptyTypesOf } from '../core/events/selection.js';
 import { checkFlag } from '../support/check.js';
 import { DEV } from '../support/dev.js';
 import { warnOfMisspeltOptions } from '../support/unknown-options.js';

@@ -1,5 +1,5 @@
-import type { Engine } from '../delivery/engine.js';
-import { listenerName, unwrap } from '../events/listener-info.js';
+import type { Engine } from '../core/delivery/engine.js';
+import { listenerName, unwrap } from '../core/events/listener-info.js';
 import type { BusEvent } from '../index.js';
 import { Warning } from '../support/log.js';
 import { nameOf } from '../support/text.js';

@@ -1,5 +1,5 @@
 import { PendingTasks } from '@angular/core';
-import type { Activity } from '../delivery/activity.js';
+import type { Activity } from '../core/delivery/activity.js';
 import { latest } from '../support/latest.js';
 import { injectLazily } from './inject-lazily.js';
 import type { Refresher } from './refresher.js';

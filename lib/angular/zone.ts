@@ -1,5 +1,5 @@
 import { inject, NgZone } from '@angular/core';
-import type { Scope } from '../calling/context.js';
+import type { Scope } from '../core/delivery/calling/context.js';
 import type { Refresher } from './refresher.js';
 
 /** The ways into and out of Angular's zone. */

@@ -1,9 +1,9 @@
 import type { Subscription } from 'rxjs';
-import type { Drainable } from '../delivery/drainables.js';
-import { FlushRounds } from '../delivery/flush-rounds.js';
+import type { Drainable } from '../core/delivery/drainables.js';
+import { FlushRounds } from '../core/delivery/flush-rounds.js';
 import { DispatchLimitError } from '../index.js';
-import type { BridgeListener } from './bridge-listener.js';
-import type { Inbox } from './inbox.js';
+import type { BridgeListener } from './sending/bridge-listener.js';
+import type { Inbox } from './receiving/inbox.js';
 import type { Parts } from './parts.js';
 import type { Answer, Connection } from './transport.js';
 

@@ -1,5 +1,5 @@
 import type { Observable, Subscription } from 'rxjs';
-import { engineOf } from '../delivery/engine-of.js';
+import { engineOf } from '../core/delivery/engine-of.js';
 import type { Dispatcher, ListenerStore } from '../index.js';
 import { isFunction, reject, rejectArgument } from '../support/check.js';
 import type { BridgeError } from './bridge-error.js';

@@ -1,6 +1,6 @@
-import { drainablesOf } from '../delivery/drainables.js';
-import type { Engine } from '../delivery/engine.js';
-import { FlushRounds } from '../delivery/flush-rounds.js';
+import { drainablesOf } from '../core/delivery/drainables.js';
+import type { Engine } from '../core/delivery/engine.js';
+import { FlushRounds } from '../core/delivery/flush-rounds.js';
 import { DispatchLimitError } from '../index.js';
 
 /** Does what `drain` does, for a worker that its pool has asked. It stops no intake and does not close: more work may follow. */

@@ -1,7 +1,7 @@
-import type { Delivery } from '../delivery/delivery.js';
-import type { Engine } from '../delivery/engine.js';
+import type { Delivery } from '../core/delivery/delivery.js';
+import type { Engine } from '../core/delivery/engine.js';
 import { shared } from '../support/shared.js';
-import { SeenEvents } from './seen-events.js';
+import { SeenEvents } from './receiving/seen-events.js';
 import type { Envelope } from './transport.js';
 
 /** How many ids are remembered at least: for a provider with one route in, and for one that has several. */

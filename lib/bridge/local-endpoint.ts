@@ -1,20 +1,20 @@
 import { BehaviorSubject, filter, firstValueFrom, Subject, Subscription } from 'rxjs';
-import { addDrainable } from '../delivery/drainables.js';
-import type { Engine } from '../delivery/engine.js';
+import { addDrainable } from '../core/delivery/drainables.js';
+import type { Engine } from '../core/delivery/engine.js';
 import type { ListenerStore } from '../index.js';
 import { withAdvice } from '../support/dev.js';
 import { latest } from '../support/latest.js';
 import { log } from '../support/log.js';
 import { runAll } from '../support/run-all.js';
-import { audienceOf } from './audience.js';
+import { audienceOf } from './receiving/audience.js';
 import { BridgeDrain } from './bridge-drain.js';
 import { BridgeError } from './bridge-error.js';
-import { BridgeListener } from './bridge-listener.js';
+import { BridgeListener } from './sending/bridge-listener.js';
 import { finishWork } from './finish-work.js';
 import { Identity, randomId } from './identity.js';
-import { Inbox } from './inbox.js';
-import { Outbox } from './outbox.js';
-import { Questions } from './questions.js';
+import { Inbox } from './receiving/inbox.js';
+import { Outbox } from './sending/outbox.js';
+import { Questions } from './sending/questions.js';
 import type { Settings } from './settings.js';
 import type { Connection, Endpoint, Problem, Transport } from './transport.js';
 

@@ -1,7 +1,7 @@
-import type { Engine } from '../delivery/engine.js';
+import type { Engine } from '../core/delivery/engine.js';
 import type { BridgeError } from './bridge-error.js';
 import type { Identity } from './identity.js';
-import type { Outbox } from './outbox.js';
+import type { Outbox } from './sending/outbox.js';
 import type { Settings } from './settings.js';
 
 /** What the listener and the inbox of one bridge both work with. */

@@ -1,4 +1,4 @@
-import { typesOf } from '../events/selection.js';
+import { typesOf } from '../core/events/selection.js';
 import type { EventSelection, EventType, PayloadEvent } from '../index.js';
 import { checkFunction, checkLimit, checkOptions, reject } from '../support/check.js';
 import { DEV } from '../support/dev.js';

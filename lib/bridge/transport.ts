@@ -1,6 +1,6 @@
-import type { Drainable } from '../delivery/drainables.js';
+import type { Drainable } from '../core/delivery/drainables.js';
 import type { PayloadEvent } from '../index.js';
-import type { Audience } from './audience.js';
+import type { Audience } from './receiving/audience.js';
 
 /** An event on its way. It is plain data, and a transport carries all of it. */
 export interface Envelope {

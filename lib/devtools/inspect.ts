@@ -1,5 +1,5 @@
 import type { Subscription } from 'rxjs';
-import { engineOf } from '../delivery/engine-of.js';
+import { engineOf } from '../core/delivery/engine-of.js';
 import type { Dispatcher } from '../index.js';
 import { checkFlag, checkLimit, checkOptions } from '../support/check.js';
 import { DEV } from '../support/dev.js';

@@ -1,6 +1,6 @@
-import type { Engine } from '../delivery/engine.js';
+import type { Engine } from '../core/delivery/engine.js';
 import type { ListenerClass } from '../index.js';
-import type { AbstractListenerStore } from '../stores/abstract-listener-store.js';
+import type { AbstractListenerStore } from '../core/stores/abstract-listener-store.js';
 import { warn } from '../support/log.js';
 import { nameOf } from '../support/text.js';
 

@@ -1,5 +1,5 @@
-import type { Engine } from '../delivery/engine.js';
-import type { AbstractListenerStore } from '../stores/abstract-listener-store.js';
+import type { Engine } from '../core/delivery/engine.js';
+import type { AbstractListenerStore } from '../core/stores/abstract-listener-store.js';
 import { Warning } from '../support/log.js';
 import { nameOf } from '../support/text.js';
 import type { TraceRecord } from './records.js';

@@ -1,5 +1,5 @@
 import type { BusEvent } from '../index.js';
-import type { DeliveryTracker } from '../tracking/delivery-tracker.js';
+import type { DeliveryTracker } from '../core/delivery/tracking/delivery-tracker.js';
 import type { TraceRecord } from './records.js';
 
 const now = (): number => performance.now();

@@ -1,5 +1,5 @@
 import { filter, map, type Observable } from 'rxjs';
-import { engineOf } from '../delivery/engine-of.js';
+import { engineOf } from '../core/delivery/engine-of.js';
 import type { Dispatcher } from '../index.js';
 import type { TraceRecord } from './records.js';
 import { notesOf } from './tracer.js';

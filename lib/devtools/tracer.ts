@@ -1,7 +1,7 @@
 import { Observable, Subject, Subscription } from 'rxjs';
-import type { Delivery } from '../delivery/delivery.js';
-import type { Engine } from '../delivery/engine.js';
-import { DeliveryTracker } from '../tracking/delivery-tracker.js';
+import type { Delivery } from '../core/delivery/delivery.js';
+import type { Engine } from '../core/delivery/engine.js';
+import { DeliveryTracker } from '../core/delivery/tracking/delivery-tracker.js';
 import type { TraceRecord } from './records.js';
 import { Span } from './span.js';
 

@@ -1,4 +1,4 @@
-export type { Backoff } from './jetstream/backoff.js';
+export type { Backoff } from './jetstream/consuming/backoff.js';
 export type { Codec } from './format/cloud-event.js';
 export { type DeadLetter, deadLetters, type DeadLettersOptions } from './dead-letters.js';
 export type { LetterError } from './format/dead-letter.js';

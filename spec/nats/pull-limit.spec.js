@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { PullLimit } from '../../lib/nats/jetstream/pull-limit.js';
+import { PullLimit } from '../../lib/nats/jetstream/consuming/pull-limit.js';
 
 const CONSUMERS = {
   2.9: { config: {} },

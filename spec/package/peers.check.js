@@ -5,7 +5,7 @@ import { copyCheckout, root, run } from '../../scripts/packing.js';
 
 const ANGULAR = ['common', 'compiler', 'core', 'platform-browser', 'platform-server', 'router'];
 const angular = (version) => ANGULAR.map((name) => `@angular/${name}@${version}`);
-const specsOf = (...folders) => folders.map((folder) => `spec/${folder}/*.spec.js`);
+const specsOf = (...folders) => folders.map((folder) => `spec/${folder}/**/*.spec.js`);
 
 describe('the specs, with other versions of the peers', () => {
   for (const { peer, version, packages, specs, node = process.execPath } of [
@@ -13,7 +13,7 @@ describe('the specs, with other versions of the peers', () => {
       peer: 'rxjs',
       version: '7.8.2',
       packages: ['rxjs@7.8.2'],
-      specs: [...specsOf('providers', 'scheduling', 'delivery'), '--ignore=**/runaway.spec.js'],
+      specs: [...specsOf('core/providers', 'core/engines', 'core/delivery'), '--ignore=**/runaway.spec.js'],
     },
     { peer: '@angular/core', version: '20.0', packages: angular('20.0'), specs: specsOf('angular') },
     { peer: '@angular/core', version: '20.3', packages: angular('20.3'), specs: specsOf('angular') },

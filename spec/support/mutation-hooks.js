@@ -1,6 +1,6 @@
 // Stryker tries one mutant after another in the same process. These hooks see to it that only its own fault kills each.
 import { animationFrameScheduler, asapScheduler, queueScheduler } from 'rxjs';
-import { callStack } from '../../lib/calling/call-stack.js';
+import { callStack } from '../../lib/core/delivery/calling/call-stack.js';
 
 const isInUse = ({ actions, _active, _scheduled }) => actions.length > 0 || _active || _scheduled !== undefined;
 const timers = () => process.getActiveResourcesInfo().filter((kind) => /Timeout|Immediate/.test(kind)).length;

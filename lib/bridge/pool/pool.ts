@@ -1,7 +1,7 @@
 import { noop } from 'rxjs';
 import type { PayloadEvent } from '../../index.js';
 import { runAll } from '../../support/run-all.js';
-import { unsendable } from '../answer.js';
+import { unsendable } from '../wire/acknowledgement.js';
 import { pack, type Packet, type TransferOptions } from '../protocol/packet.js';
 import type { Answer, Connection, Endpoint, Envelope } from '../transport.js';
 import { Backlog, type Waiting } from './backlog.js';

@@ -4,7 +4,7 @@ import { DEV } from '../../support/dev.js';
 import { warn } from '../../support/log.js';
 import { runAll } from '../../support/run-all.js';
 import { captureZone, outsideZone } from '../../support/zone.js';
-import { detailsOf } from '../error-details.js';
+import { detailsOf } from '../wire/error-details.js';
 import type { Packet } from '../protocol/packet.js';
 import type { Answer, Connection, Endpoint } from '../transport.js';
 import type { NodePort } from '../transports/node-port.js';

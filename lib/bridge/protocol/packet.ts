@@ -1,6 +1,6 @@
 import type { PayloadEvent } from '../../index.js';
 import { withAdvice } from '../../support/dev.js';
-import { cloneWith, NOT_PLAIN, plainCopy } from '../snapshot.js';
+import { cloneWith, NOT_PLAIN, plainCopy } from '../wire/snapshot.js';
 import type { Endpoint, Envelope } from '../transport.js';
 
 /** Settings of a transport that can move buffers. */

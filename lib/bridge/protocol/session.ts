@@ -1,5 +1,5 @@
-import { detailsOf, errorFrom } from '../error-details.js';
-import { cloneWith } from '../snapshot.js';
+import { detailsOf, errorFrom } from '../wire/error-details.js';
+import { cloneWith } from '../wire/snapshot.js';
 import type { Answer, Endpoint, Envelope, Problem } from '../transport.js';
 import { type Acknowledgement, Batch, envelopeAt, FIELDS, MAX_BATCH, type Message } from './messages.js';
 import type { Packet } from './packet.js';

@@ -8,7 +8,7 @@ import {
   type StreamSettings,
   TRANSPORT_OPTIONS,
 } from '../options.js';
-import { type Backoff, checkBackoff } from './backoff.js';
+import { type Backoff, checkBackoff } from './consuming/backoff.js';
 
 /** The longest wait that a timer can have. */
 const MAX_TIMER_MS = 2 ** 31 - 1;

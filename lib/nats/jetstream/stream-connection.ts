@@ -8,14 +8,14 @@ import { CONTENT_TYPE } from '../format/cloud-event.js';
 import { type Headers, packerFor, type Packet } from '../format/messages.js';
 import { letterStreamOf, letterSubjectOf, subjectOf } from '../format/names.js';
 import { loseServer } from '../lose-server.js';
-import { Consumer } from './consumer.js';
-import { ConsumerProvisioner, namesFor } from './consumer-provisioner.js';
+import { Consumer } from './consuming/consumer.js';
+import { ConsumerProvisioner, namesFor } from './provisioning/consumer-provisioner.js';
 import type { Context } from './context.js';
-import { Pacer } from './pacer.js';
+import { Pacer } from './consuming/pacer.js';
 import { Publisher } from './publisher.js';
 import { Recovery } from './recovery.js';
 import type { Settings } from './settings.js';
-import { StreamProvisioner } from './stream-provisioner.js';
+import { StreamProvisioner } from './provisioning/stream-provisioner.js';
 
 const HEADERS: Headers = [['Content-Type', CONTENT_TYPE]];
 

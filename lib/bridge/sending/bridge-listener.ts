@@ -1,0 +1,168 @@
+import { Subscription } from 'rxjs';
+import type { Delivery } from '../../core/delivery/delivery.js';
+import type { Engine } from '../../core/delivery/engine.js';
+import { withInfo } from '../../core/events/listener-info.js';
+import type { BusEvent, ListenerStore, PayloadEvent, PriorityOptions } from '../../index.js';
+import type { Completion } from '../../support/completion.js';
+import { withAdvice } from '../../support/dev.js';
+import { runAll } from '../../support/run-all.js';
+import { shared } from '../../support/shared.js';
+import { isHeardOverLinks } from '../receiving/audience.js';
+import { BridgeError } from '../bridge-error.js';
+import { divert } from './diversion.js';
+import { type Arrival, arrivalOf, questionArrivalOf } from '../receiving/origin.js';
+import { envelopeFor } from './outgoing-envelope.js';
+import type { Parts } from '../parts.js';
+import type { Envelope, Problem } from '../transport.js';
+
+/** For each provider, the listeners of dead bridges, which fail the events of their types until a new bridge sends those. */
+const deadListeners = /* @__PURE__ */ shared('dead listeners', () => new WeakMap<Engine, Set<BridgeListener>>());
+
+/** The far side as a listener of the provider. */
+export class BridgeListener {
+  readonly listener = withInfo((event: PayloadEvent) => this.#hear(event), { name: 'bridge' });
+  /** Ends when it takes no type any more. */
+  readonly lifetime = new Subscription();
+  readonly #parts: Parts;
+  /** By the name of each type that it still takes. */
+  readonly #registrations = new Map<string, Subscription>();
+  /** The replay events that it has had. */
+  readonly #heard = new WeakSet<object>();
+  /** The delivery whose event is being packed. */
+  #sending: Delivery | undefined;
+  /** Present once the bridge has ended: why each event fails that still comes to it. */
+  #refusal: Problem | undefined;
+  #maySend: (() => boolean) | undefined;
+
+  constructor(parts: Parts) {
+    this.#parts = parts;
+  }
+
+  /** Through the store and not `on`, which would replay: whether to do that is the transport's choice. */
+  register(echoes: boolean): void {
+    const { engine, settings, bridgeId } = this.#parts;
+    const { sends, receives, priority } = settings;
+    const store = engine.source as ListenerStore<PriorityOptions>;
+    for (const [name, type] of sends) this.#registrations.set(name, store.add(type, this.listener, { priority }));
+    for (const dead of deadListeners.get(engine) ?? []) dead.unregister((name) => sends.has(name));
+    if (!echoes) return;
+    const comesBack = (event: BusEvent): boolean => {
+      const { listenerClass: type } = event;
+      const goesBothWays = sends.get(type.name) === type && receives.get(type.name) === type;
+      return goesBothWays && this.#registrations.has(type.name) && arrivalOf(event)?.bridgeId !== bridgeId;
+    };
+    this.lifetime.add(divert(engine, (event) => (comesBack(event) ? [this.listener] : undefined)));
+  }
+
+  /** Stops taking the selected types, by default all. */
+  unregister(isSelected: (name: string) => boolean = () => true): void {
+    const removed = [...this.#registrations].filter(([name]) => isSelected(name));
+    for (const [name] of removed) this.#registrations.delete(name);
+    if (this.#registrations.size === 0) this.lifetime.unsubscribe();
+    runAll(removed.map((entry) => () => entry[1].unsubscribe()));
+  }
+
+  /** From now on it lets an event pass unsent unless `condition` holds. */
+  sendOnlyWhile(condition: () => boolean): void {
+    this.#maySend = condition;
+  }
+
+  /** A delivery that began before the bridge closed still has this listener, and fails with `problem`. */
+  close(problem: Problem): void {
+    if (this.#refusal) return;
+    this.#refusal = problem;
+    this.unregister();
+  }
+
+  /** Stays past the end of its bridge for each type that `isReplaced` does not select, so that no event looks sent. */
+  failFromNowOn(problem: Problem, isReplaced: (name: string) => boolean): void {
+    const { engine } = this.#parts;
+    const dead = deadListeners.get(engine) ?? new Set();
+    const advice = 'Make a new bridge, or unsubscribe this one to go on without it.';
+    this.#refusal = { ...problem, reason: withAdvice(problem.reason, advice) };
+    deadListeners.set(engine, dead.add(this));
+    this.lifetime.add(() => dead.delete(this));
+    engine.lifetime.add(this.lifetime);
+    this.unregister(isReplaced);
+  }
+
+  /** Whether the type of this name has another listener, here or on a linked provider. */
+  isHeard(name: string): boolean {
+    const { engine, settings } = this.#parts;
+    const type = settings.receives.get(name) ?? settings.sends.get(name);
+    if (!type) return false;
+    const sending = this.#sending?.event.listenerClass === type ? this.#sending : undefined;
+    const listeners = sending?.listeners ?? engine.reader['~list'](type);
+    return listeners.some((each) => each !== this.listener) || isHeardOverLinks(engine, type);
+  }
+
+  /** Sends the last event of each replay type that is wanted. That belongs to no dispatch, so it fails to `errors$`. */
+  replay(isWanted: (name: string) => boolean): void {
+    const { report } = this.#parts;
+    for (const event of this.#lastEvents().filter(({ type }) => isWanted(type))) {
+      try {
+        this.#send(event, undefined)?.follow(
+          ({ outcome, error }) => outcome === 'failed' && report(error as BridgeError),
+        );
+      } catch (error) {
+        report(error as BridgeError);
+      }
+    }
+  }
+
+  #hear(event: PayloadEvent): Completion | undefined {
+    if (this.#maySend?.() === false) return undefined;
+    return this.#send(event, this.#parts.engine.requireDeliveryOf(event));
+  }
+
+  #send(event: PayloadEvent, delivery: Delivery | undefined): Completion | undefined {
+    const { bridgeId } = this.#parts;
+    if (event.listenerClass.replay) this.#heard.add(event);
+    if (arrivalOf(event)?.bridgeId === bridgeId) return undefined;
+    const question = questionArrivalOf(delivery);
+    if (question) return this.#sendAnswer(event, delivery!, question);
+    return this.#accept(event, delivery);
+  }
+
+  /** The question fails with an answer that cannot go back to its sender, or into a stream. */
+  #sendAnswer(event: PayloadEvent, delivery: Delivery, question: Arrival): Completion | undefined {
+    const { bridgeId, outbox } = this.#parts;
+    const { envelope, sender, incoming } = question;
+    const goesBack = question.bridgeId === bridgeId;
+    const mustBeStored = outbox.stores && envelope.attempt !== undefined;
+    if (goesBack && sender.hasLeft) return undefined;
+    try {
+      const outgoing = this.#accept(event, delivery, goesBack ? envelope : undefined);
+      // A port's acknowledgement is not awaited: it waits for listeners, which may be waiting for the question.
+      if (outgoing && mustBeStored) incoming?.awaitStorage(outgoing);
+      return outgoing;
+    } catch (error) {
+      if (goesBack || mustBeStored) incoming?.loseAnswer(error);
+      throw error;
+    }
+  }
+
+  #accept(event: PayloadEvent, delivery: Delivery | undefined, question?: Envelope): Completion | undefined {
+    if (this.#refusal) throw new BridgeError(this.#refusal, event.type);
+    this.#sending = delivery;
+    try {
+      return this.#parts.outbox.accept(event, delivery, () => envelopeFor(event, delivery, this.#parts), question);
+    } finally {
+      this.#sending = undefined;
+    }
+  }
+
+  /** The last event of each replay type, oldest first. One that is still on its way to this listener does not count. */
+  #lastEvents(): PayloadEvent[] {
+    const { engine, settings } = this.#parts;
+    const delivered = engine.replays.delivered();
+    return [...settings.sends.values()]
+      .flatMap((type) => {
+        const begun = engine.replays.latest(type);
+        if (begun && this.#heard.has(begun.event)) return [begun];
+        return delivered.filter(({ event }) => event.listenerClass === type);
+      })
+      .sort((one, other) => one.order - other.order)
+      .map(({ event }) => event as PayloadEvent);
+  }
+}

@@ -1,0 +1,54 @@
+import { expect } from 'chai';
+import { drain, link } from 'rx-jeve';
+import { bridge } from 'rx-jeve/bridge';
+import { Subject } from 'rxjs';
+import { manualTransport } from '../../support/bridge/manual-transport.js';
+import { ping, pong, record, rejectionOf, throwing, thrownBy, Users } from '../../support/fixtures.js';
+import { takeLogged } from '../../support/hooks.js';
+import { onEveryProvider } from '../../support/providers.js';
+
+const boom = throwing(new Error('boom'));
+
+onEveryProvider('close', (create) => {
+  for (const [what, addFault] of Object.entries({
+    "a transport's close": (events) => bridge(events, manualTransport({ onClose: boom }), { send: pong }),
+    'a teardown of a bridge': (events) => bridge(events, manualTransport(), { send: pong }).add(boom),
+    'a teardown of a link': (events) => link(create().events, events, { inherit: true }).add(boom),
+  })) {
+    it(`closes everything, and then throws what ${what} has thrown`, async () => {
+      const [{ events }, work] = [create(), new Subject()];
+      addFault(events);
+      const later = bridge(events, manualTransport(), { send: pong });
+      events.on(ping, () => work, { concurrency: 'merge', background: true });
+      await events.dispatchAsync(ping());
+      const streams = [events.events$, events.failures$].map((stream) => record(stream));
+      expect(thrownBy(() => events.close()).message).to.include('boom');
+      expect(streams).to.deep.equal([['|'], ['|']]);
+      expect(work.observed).to.equal(false);
+      expect(later.closed).to.equal(true);
+      expect(events.listenerCount(ping)).to.equal(0);
+    });
+
+    it(`rejects drain with what ${what} has thrown`, async () => {
+      const { events } = create();
+      addFault(events);
+      expect((await rejectionOf(drain(events))).message).to.include('boom');
+    });
+  }
+
+  it("keeps both a teardown's error and a hook's", () => {
+    const { events, store } = create();
+    link(create().events, events, { inherit: true }).add(boom);
+    store.add(Users, { onUnregister: throwing('hook') });
+    const { errors } = thrownBy(() => events.close());
+    expect(errors[0].message).to.include('boom');
+    expect(errors[1]).to.equal('hook');
+  });
+
+  it("logs the error if drain rejects with its signal's reason instead", async () => {
+    const { events } = create();
+    link(create().events, events, { inherit: true }).add(boom);
+    expect(await rejectionOf(drain(events, { signal: AbortSignal.abort('late') }))).to.equal('late');
+    expect(takeLogged()[0][1].message).to.include('boom');
+  });
+});

@@ -1,0 +1,61 @@
+// Many callers that wait for one thing share one subscription to it.
+import { getEventListeners } from 'node:events';
+import { expect } from 'chai';
+import { dispatchSettled } from 'rx-jeve';
+import { NEVER, Observable, Subject } from 'rxjs';
+import sinon from 'sinon';
+import { create } from '../../support/bus.js';
+import { deferred, ping, range, sleep, throwing } from '../../support/fixtures.js';
+import { takeUnhandled } from '../../support/hooks.js';
+
+describe('many callers of whenIdle', () => {
+  it('subscribe no more often than one, and all resolve', async () => {
+    const [{ events }, work] = [create(), deferred()];
+    events.on(ping, () => work.promise);
+    events.dispatch(ping());
+    const first = events.whenIdle();
+    const subscribe = sinon.spy(Observable.prototype, 'subscribe');
+    const others = range(100).map(() => events.whenIdle());
+    expect(subscribe.callCount).to.equal(0);
+    work.resolve();
+    await Promise.all([first, ...others]);
+  });
+});
+
+describe('one signal', () => {
+  it('has one listener for all its settled dispatches and registrations, and ends them all', async () => {
+    const [{ events }, controller] = [create(), new AbortController()];
+    const { signal } = controller;
+    events.on(ping, () => NEVER, { concurrency: 'merge' });
+    range(20).forEach(() => events.on(ping, () => {}, { signal }));
+    const settlements = range(20).map(() => dispatchSettled(events, ping(), { signal }));
+    expect(getEventListeners(signal, 'abort')).to.have.length(1);
+    controller.abort();
+    for (const { outcome } of await Promise.all(settlements)) expect(outcome).to.equal('cancelled');
+    expect(events.listenerCount(ping)).to.equal(1);
+    expect(getEventListeners(signal, 'abort')).to.deep.equal([]);
+  });
+
+  it('removes the other registrations when the hook of one throws', async () => {
+    const [{ events }, controller] = [create(), new AbortController()];
+    const { signal } = controller;
+    events.on(
+      ping,
+      Object.assign(() => {}, { onUnregister: throwing('boom') }),
+      { signal },
+    );
+    events.on(ping, () => {}, { signal });
+    controller.abort();
+    await sleep();
+    expect(events.listenerCount(ping)).to.equal(0);
+    expect(takeUnhandled()).to.deep.equal(['boom']);
+  });
+
+  it('is let go of when the work of a once handler ends', () => {
+    const [{ events }, { signal }, work] = [create(), new AbortController(), new Subject()];
+    events.on(ping, () => work, { concurrency: 'merge', once: true, signal });
+    events.dispatch(ping());
+    work.complete();
+    expect(getEventListeners(signal, 'abort')).to.deep.equal([]);
+  });
+});
