@@ -86,6 +86,7 @@ export class LocalEndpoint {
   }
 
   drain(): Promise<void> {
+    if (this.subscription.closed && !this.#engine.activity.hasBacklog()) this.close();
     return (this.#draining ??= this.#drain.run().finally(() => this.close()));
   }
 
@@ -116,6 +117,7 @@ export class LocalEndpoint {
       lose: (reason, cause) => unlessClosed(() => this.#lose(reason, cause)),
       receive: (envelope) => this.#drain.receive(envelope),
       cancel: (envelope) => this.#inbox.cancel(envelope),
+      expectCancellations: (last) => this.#inbox.expectCancellations(last),
       abandon: (envelope) => this.#inbox.abandon(envelope),
       whenWorkEnds: (envelope) => this.#inbox.whenWorkEnds(envelope),
       whenAcknowledged: () => this.#drain.whenAcknowledged(),

@@ -1,5 +1,6 @@
 import type { Drainable } from '../core/delivery/drainables.js';
 import type { PayloadEvent } from '../index.js';
+import type { Completion } from '../support/completion.js';
 import type { Audience } from './receiving/audience.js';
 
 /** An event on its way. It is plain data, and a transport carries all of it. */
@@ -99,6 +100,8 @@ export interface Endpoint {
   receive(envelope: unknown): Promise<Answer>;
   /** Cancels what was given to `receive` and is not acknowledged yet, as the `signal` of `dispatchSettled` does. */
   cancel?(envelope: unknown): void;
+  /** @internal Until `last` ends, a turn that a cancellation frees goes to no event that may be cancelled next. */
+  expectCancellations?(last: Completion): void;
   /** @internal Drops only the work for it that has not started, as unsubscribing from `dispatch$` does. */
   abandon?(envelope: unknown): void;
   /** @internal Resolves when the work for it has ended, also such as a later `cancel` cannot stop. */

@@ -88,6 +88,14 @@ describe('a dead bridge', () => {
     expect(await isOk(events)).to.equal(false);
   });
 
+  it('leaves at once at its own drain if no event is queued', () => {
+    const { events } = createBus();
+    const { crossing, endpoint } = connect(events);
+    endpoint.fail('gone');
+    void crossing.drain();
+    expect(events.listenerCount(ping)).to.equal(0);
+  });
+
   it('fails nothing that another open bridge sends', async () => {
     const { events } = createBus();
     connect(events);

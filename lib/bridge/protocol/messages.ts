@@ -11,6 +11,9 @@ const VERSION = 1;
 /** How many places one event takes in a batch. A flat list is cloned much faster than a list of objects. */
 export const FIELDS = 5;
 
+/** A number that no event has, and whose cancellation an older release therefore ignores. */
+export const NO_EVENT = -1;
+
 const EXTRAS = [
   'metadata',
   'hasGlobalId',
@@ -66,6 +69,8 @@ export type Message =
       readonly sparesStarted?: boolean;
       /** Asks for the message `ended`, which follows if the acknowledgement says `runsOn`. */
       readonly awaitsEnd?: boolean | undefined;
+      /** Whether others may be cancelled in the same turn. The cancellation of `NO_EVENT` then says that none follows. */
+      readonly moreMayFollow?: boolean;
     }
   /** The work for a cancelled event has come to its end. */
   | { readonly kind: 'ended'; readonly to: string; readonly number: number }

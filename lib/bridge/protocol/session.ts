@@ -1,7 +1,8 @@
+import { Completion } from '../../support/completion.js';
 import { detailsOf, errorFrom } from '../wire/error-details.js';
 import { cloneWith } from '../wire/snapshot.js';
 import type { Answer, Endpoint, Envelope, Problem } from '../transport.js';
-import { type Acknowledgement, Batch, envelopeAt, FIELDS, MAX_BATCH, type Message } from './messages.js';
+import { type Acknowledgement, Batch, envelopeAt, FIELDS, MAX_BATCH, type Message, NO_EVENT } from './messages.js';
 import type { Packet } from './packet.js';
 
 /** Events that follow each other this closely are a burst, of which the first few are still posted one by one. */
@@ -62,7 +63,10 @@ export class Session {
   #next = 0;
   #expected = 0;
   #batch: Batch | undefined;
-  #cancels: (Message & { kind: 'cancel' })[] = [];
+  /** Whether it has posted a cancellation that announces more, and has yet to say that none follows. */
+  #owesLastCancel = false;
+  /** Present while the far side owes that. */
+  #lastCancel: Completion | undefined;
   #done: number[] = [];
   #others: [number, Acknowledgement][] = [];
   #sentAt = 0;
@@ -81,7 +85,6 @@ export class Session {
   /** It throws if the payload cannot be cloned. */
   send(packet: Packet): Promise<Answer | void> {
     const { envelope, transfer } = packet;
-    if (this.#cancels.length > 0) this.flush();
     if (this.#batch && (transfer || envelope.inTurn !== this.#batch.inTurn)) this.#postBatch();
     const refused = transfer && this.#postAlone(envelope, transfer);
     if (refused) return Promise.resolve({ problem: refused });
@@ -95,11 +98,18 @@ export class Session {
     });
   }
 
-  /** Those of one turn are posted together. */
+  /** It is posted at once. Others may follow in this turn, so the far side is to start none of our waiting events yet. */
   cancel({ number, awaitsEnd }: Packet, sparesStarted: boolean): void {
     if (!this.peer.cancels || number === undefined || !this.#unanswered.has(number)) return;
-    this.#cancels.push({ kind: 'cancel', from: this.peer.ownId, number, sparesStarted, awaitsEnd });
-    this.#flushSoon();
+    const moreMayFollow = this.#unanswered.size > 1;
+    this.flush();
+    this.peer.post({ kind: 'cancel', from: this.peer.ownId, number, sparesStarted, awaitsEnd, moreMayFollow });
+    if (!moreMayFollow || this.#owesLastCancel) return;
+    this.#owesLastCancel = true;
+    void Promise.resolve().then(() => {
+      this.#owesLastCancel = false;
+      if (!this.#hasEnded) this.peer.post({ kind: 'cancel', from: this.peer.ownId, number: NO_EVENT });
+    });
   }
 
   /** The number of the first event that has not come. */
@@ -140,9 +150,6 @@ export class Session {
     this.#flushDue = false;
     if (this.#hasEnded) return;
     if (this.#batch || this.#owesSuccessor) this.#postBatch();
-    // From the newest event on, so that none starts over there as the one before it is cancelled.
-    for (const cancel of this.#cancels.splice(0).sort((one, other) => other.number - one.number))
-      this.peer.post(cancel);
     if (this.#done.length + this.#others.length === 0) return;
     this.peer.post({ kind: 'answers', to: this.peer.id, done: this.#done.splice(0), others: this.#others.splice(0) });
   }
@@ -152,6 +159,7 @@ export class Session {
     this.#hasEnded = true;
     this.#fail(0, this.#next, { code: 'disconnected', reason, cause });
     for (const resolve of this.#unended.values()) resolve();
+    this.#lastCancel?.settle();
   }
 
   /** Returns whether the event is far enough into a burst to wait for others. */
@@ -203,7 +211,12 @@ export class Session {
     }
   }
 
-  #hearCancel({ number, sparesStarted, awaitsEnd }: Message & { kind: 'cancel' }): void {
+  #hearCancel({ number, sparesStarted, awaitsEnd, moreMayFollow }: Message & { kind: 'cancel' }): void {
+    if (number === NO_EVENT) return this.#lastCancel?.settle();
+    if (moreMayFollow && !this.#hasEnded && (!this.#lastCancel || this.#lastCancel.result)) {
+      this.#lastCancel = new Completion();
+      this.#endpoint.expectCancellations?.(this.#lastCancel);
+    }
     const envelope = this.#cancellable.get(number);
     if (sparesStarted) return this.#endpoint.abandon?.(envelope);
     const work = awaitsEnd && this.#endpoint.whenWorkEnds?.(envelope);

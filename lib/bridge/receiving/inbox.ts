@@ -64,6 +64,10 @@ export class Inbox {
     this.#cancellable.get(envelope)?.tracker.cancel();
   }
 
+  expectCancellations(last: Completion): void {
+    this.#sender.lastCancel = last;
+  }
+
   abandon(envelope: unknown): void {
     this.#cancellable.get(envelope)?.abandon();
   }

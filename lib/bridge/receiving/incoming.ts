@@ -1,4 +1,4 @@
-import { InTurnCaller, SettledCaller } from '../../core/delivery/caller.js';
+import { InTurnCaller, SettledCaller, type Waiter } from '../../core/delivery/caller.js';
 import type { Delivery } from '../../core/delivery/delivery.js';
 import type { EventType } from '../../index.js';
 import type { Completion } from '../../support/completion.js';
@@ -9,8 +9,8 @@ import type { Outgoing } from '../sending/outgoing.js';
 import type { Answer, Envelope, Problem } from '../transport.js';
 import type { Verdict } from './validation.js';
 
-/** An event that has come in, and is not acknowledged yet. */
-export class Incoming {
+/** An event that has come in, and is not acknowledged yet. It waits for the listeners on its sender's behalf. */
+export class Incoming implements Waiter {
   readonly type: EventType<unknown>;
   readonly envelope: Envelope;
   readonly arrival: Arrival;
@@ -36,9 +36,21 @@ export class Incoming {
     this.arrival = arrival;
     this.acknowledge = acknowledge;
     this.isCancellable = inTurn || Boolean(this.envelope.isCancellable || this.envelope.attempt);
-    const waiter = { end: this.tracker, isPlain: !this.isCancellable };
-    this.caller = new (inTurn ? InTurnCaller : SettledCaller)(undefined, waiter, this.tracker);
+    this.caller = new (inTurn ? InTurnCaller : SettledCaller)(undefined, this, this.tracker);
     arrival.incoming = this;
+  }
+
+  get end(): Completion {
+    return this.tracker;
+  }
+
+  get isPlain(): boolean {
+    return !this.isCancellable;
+  }
+
+  get postpone(): Waiter['postpone'] {
+    const { lastCancel } = this.arrival.sender;
+    return this.isCancellable && lastCancel && !lastCancel.result ? (work) => lastCancel.follow(work) : undefined;
   }
 
   get hasFailed(): boolean {

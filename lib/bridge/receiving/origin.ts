@@ -1,5 +1,6 @@
 import type { Delivery } from '../../core/delivery/delivery.js';
 import type { BusEvent } from '../../index.js';
+import type { Completion } from '../../support/completion.js';
 import { shared } from '../../support/shared.js';
 import type { Incoming } from './incoming.js';
 import type { Envelope } from '../transport.js';
@@ -21,6 +22,8 @@ export interface EventOrigin {
 /** One of the far sides that a bridge has had. */
 export interface Sender {
   hasLeft: boolean;
+  /** Ends when all the cancellations that it has last announced have come. */
+  lastCancel?: Completion;
 }
 
 /** How an event has come in. */

@@ -11,22 +11,22 @@ export class Activity {
   readonly busy$: Observable<boolean>;
   /** Emits at once, and whenever the state may have changed. It completes on `close`. */
   readonly changes = new BehaviorSubject<void>(undefined);
-  readonly #hasBacklog: () => boolean;
+  /** Whether accepted events have yet to be delivered. The engine announces when that changes. */
+  readonly hasBacklog: () => boolean;
   #pending = 0;
   #listeners = 0;
   #closed = false;
   /** All callers of `whenIdle` share it: a `Subject` takes linear time to lose a subscriber. */
   #idle: Promise<void> | undefined;
 
-  /** @param hasBacklog - Whether accepted events have yet to be delivered. The engine announces when that changes. */
   constructor(hasBacklog: () => boolean) {
-    this.#hasBacklog = hasBacklog;
+    this.hasBacklog = hasBacklog;
     this.busy$ = latest(this.changes, () => this.isBusy());
   }
 
   /** Whether events are queued or work is pending, of any kind or `only` of one. */
   isBusy(only?: 'listener'): boolean {
-    return !this.#closed && ((only ? this.#listeners : this.#pending) > 0 || this.#hasBacklog());
+    return !this.#closed && ((only ? this.#listeners : this.#pending) > 0 || this.hasBacklog());
   }
 
   /** Tells the subscribers of `busy$` if the state has changed. */
@@ -55,7 +55,7 @@ export class Activity {
 
   /** Resolves when no accepted event waits for delivery. Listeners' promises may still be pending. */
   whenDelivered(): Promise<void> {
-    return this.changes.pipe(takeWhile(this.#hasBacklog)).forEach(noop);
+    return this.changes.pipe(takeWhile(this.hasBacklog)).forEach(noop);
   }
 
   /** Is idle for good. */

@@ -3,6 +3,7 @@ import { dispatchSettled, request, respond } from 'rx-jeve';
 import { bridge, overPort } from 'rx-jeve/bridge';
 import { merge, NEVER, Subject } from 'rxjs';
 import { TestScheduler } from 'rxjs/testing';
+import sinon from 'sinon';
 import { until } from '../../support/bridge/contract.js';
 import { create as createBus } from '../../support/bus.js';
 import { ping, pong, range, record } from '../../support/fixtures.js';
@@ -86,6 +87,24 @@ describe('a turn that a cancellation frees', () => {
     expect(started).to.deep.equal(['first', 'gated', 'waiting', 'later']);
   });
 
+  for (const [limit, options, busOptions] of [
+    ['keepLatest', { keepLatest: true }],
+    ['maxPending', {}, { maxPending: 1 }],
+  ]) {
+    it(`is the next request's already when ${limit} counts the jobs that wait`, async () => {
+      const { events, errors } = createBus(busOptions);
+      const started = respondNever(events, { concurrency: 'concat', ...options });
+      const [first, second] = range(2).map((each) => ask(events, each));
+      first.unsubscribe();
+      ask(events, 2);
+      await until(() => started.length === 2);
+      second.unsubscribe();
+      await until(() => started.length === 3);
+      expect(started).to.deep.equal([0, 1, 2]);
+      expect(errors).to.deep.equal([]);
+    });
+  }
+
   it('goes to a request in the same virtual frame', () => {
     new TestScheduler((actual, expected) => expect(actual).to.deep.equal(expected)).run((helpers) => {
       const [{ events }, work] = [createBus(), helpers.cold('---(a|)', { a: pong('a') })];
@@ -118,6 +137,20 @@ describe('a turn that a cancellation frees', () => {
 });
 
 describe('dispatches over a port that are cancelled together', () => {
+  it('are posted at once and in order, and leave the turn to a request that is kept', async () => {
+    const [near, far, { port1, port2 }] = [createBus().events, createBus().events, new MessageChannel()];
+    const [arrived, started] = [record(far.observe(ping)), respondNever(far, { concurrency: 'concat' })];
+    bridge(near, overPort(closeAfter(port1)), { send: ping });
+    bridge(far, overPort(port2), { receive: ping });
+    const requests = range(3).map((each) => ask(near, each));
+    await until(() => arrived.length === 3);
+    const posted = sinon.spy(port1, 'postMessage');
+    for (const each of requests.slice(0, 2)) each.unsubscribe();
+    expect(posted.args.map(([{ number }]) => number)).to.deep.equal([0, 1]);
+    await until(() => started.length === 2);
+    expect(started).to.deep.equal([0, 2]);
+  });
+
   for (const [how, send] of Object.entries({
     'a signal'(events, payloads) {
       const controller = new AbortController();

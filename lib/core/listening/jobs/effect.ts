@@ -93,9 +93,11 @@ export class Effect {
     if (!this.#isRegistered(event)) return decline(delivery, CANCELLED);
 
     const lane = this.#findLane(key) ?? new Lane(key);
-    const mustWait = lane.turns >= maxConcurrency || lane.firstWaiting !== undefined;
-    const replaced = keepLatest && lane.firstWaiting ? lane.last : undefined;
-    if (mustWait && !replaced) this.#checkRoom(delivery);
+    // The jobs that are about to be offered a free turn do not count as waiting, but nothing overtakes them.
+    const freeTurns = maxConcurrency - lane.turns;
+    const mustWait = freeTurns <= 0 || lane.waiting > 0;
+    const replaced = keepLatest && lane.waiting > freeTurns ? lane.last : undefined;
+    if (lane.waiting >= freeTurns && !replaced) this.#checkRoom(delivery, this.#waiting - freeTurns);
     const job = this.#addJob(delivery, lane, mustWait);
     replaced?.stop(DROPPED);
     delivery.tracker?.adopt(job);
@@ -132,11 +134,11 @@ export class Effect {
   }
 
   /** In a cycle it refuses the whole cascade, so that there is one report and not one for each branch. */
-  #checkRoom({ event, node }: Delivery): void {
+  #checkRoom({ event, node }: Delivery, waiting: number): void {
     const cascade = node?.cascade.cycle && node.cascade;
     const keepsBranching = cascade && node.branchings > MAX_BRANCHINGS;
     const max = this.#engine.maxPending ?? (keepsBranching ? MAX_WAITING_IF_BRANCHING : MILLION);
-    if (this.#waiting < max) return;
+    if (waiting < max) return;
     const excess = {
       limit: `maxPending (${max}) for a '${this.#settings.concurrency}' handler`,
       advice: DEV && 'Make the handler faster, let more jobs run at once, or raise maxPending.',

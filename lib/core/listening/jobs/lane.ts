@@ -7,8 +7,9 @@ import type { Job } from './job.js';
 export class Lane {
   last: Job | undefined;
   firstWaiting: Job | undefined;
-  /** How many have a turn. */
+  /** How many have a turn, and how many have none. */
   turns = 0;
+  waiting = 0;
   /** Whether a free turn is going to be offered again. */
   isOfferDue = false;
 
@@ -20,6 +21,7 @@ export class Lane {
     if (this.last) this.last.next = job;
     this.last = job;
     this.firstWaiting ??= job;
+    this.waiting++;
   }
 
   /** Gives a turn to the first job that waits, of which there must be one. */
@@ -27,6 +29,7 @@ export class Lane {
     const job = this.firstWaiting!;
     this.firstWaiting = job.next;
     this.turns++;
+    this.waiting--;
     job.hasTurn = true;
     return job;
   }
@@ -34,6 +37,7 @@ export class Lane {
   remove(job: Job): void {
     const { previous, next } = job;
     if (job.hasTurn) this.turns--;
+    else this.waiting--;
     if (job === this.firstWaiting) this.firstWaiting = next;
     if (previous) previous.next = next;
     if (next) next.previous = previous;

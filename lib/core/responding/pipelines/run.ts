@@ -2,6 +2,7 @@ import { Subject } from 'rxjs';
 import type { BusEvent } from '../../events/bus-event.js';
 import { WorkSubscriber } from '../../listening/jobs/work-subscriber.js';
 import { Completion } from '../../../support/completion.js';
+import { outsideZone } from '../../../support/zone.js';
 
 /** How often an operator may subscribe again to an input that has completed. */
 export const MAX_LAPS = 1000;
@@ -23,11 +24,14 @@ export class Run extends Completion {
   readonly #emit: (events: BusEvent[]) => void;
   /** Present during laps: what they emit is dispatched only if they come to an end. */
   #lapOutput: BusEvent[] | undefined;
+  /** Since the last turn of the event loop, which the timer notices. */
   #laps = 0;
+  #timer: ReturnType<typeof setTimeout> | undefined;
 
   constructor(emit: (events: BusEvent[]) => void) {
     super();
     this.#emit = emit;
+    this.follow(() => clearTimeout(this.#timer));
   }
 
   give(event: BusEvent): void {
@@ -41,13 +45,14 @@ export class Run extends Completion {
       this.isFlushed = true;
       this.#completeSubscribers();
     }
-    // Sagas that are queued behind asynchronous steps come back in a later call, and need a lap for each event.
+    // Sagas that are queued behind promises come back in a later call, and need a lap for each event.
     const maxLaps = Math.min(this.#laps + MAX_LAPS, MAX_LAPS + this.taken);
     this.#lapOutput = [];
     while (this.input.observed) {
       if (this.#laps++ >= maxLaps) return false;
       this.#completeSubscribers();
     }
+    if (this.#laps > 0 && !this.result) this.#watchForTurn();
     return true;
   }
 
@@ -62,6 +67,15 @@ export class Run extends Completion {
   stop(): void {
     this.#lapOutput = undefined;
     this.subscriber.unsubscribe();
+  }
+
+  /** Laps that wait for I/O may be the steps of long work, such as the chunks of an upload, so they have no limit. */
+  #watchForTurn(): void {
+    const startAfresh = (): void => {
+      this.#timer = undefined;
+      this.#laps = 0;
+    };
+    this.#timer ??= outsideZone(() => setTimeout(startAfresh));
   }
 
   #completeSubscribers(): void {

@@ -1,4 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expect } from 'chai';
 import { dispatchSettled, drain, eventType, pipeEvents, request } from 'rx-jeve';
 import * as rx from 'rxjs';
@@ -160,6 +161,21 @@ onEveryProvider('a flushed pipeline that subscribes to its input again', (create
 });
 
 describe('queued sagas under drain', () => {
+  it('run to their end if one event has 1,500 steps that wait for I/O, each until an event cancels it', async () => {
+    const { events } = createBus();
+    const heard = record(events.observe(paused));
+    const send = (input) => rx.from(nextTurn(paused())).pipe(rx.takeUntil(input.pipe(rx.filter(saved.match))));
+    pipeEvents(events, [typed, saved], (input) =>
+      input.pipe(
+        rx.concatMap(() => rx.range(1500)),
+        rx.concatMap(() => send(input)),
+      ),
+    );
+    events.dispatch(typed());
+    await drain(events);
+    expect(heard.slice(0, -1)).to.have.length(1500);
+  });
+
   for (const [count, how, first] of [
     [900, 'at once', () => rx.of(paused())],
     [2000, 'after a promise', async () => paused()],
