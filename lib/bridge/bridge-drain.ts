@@ -1,5 +1,5 @@
 import type { Subscription } from 'rxjs';
-import type { Drainable } from '../core/delivery/drainables.js';
+import type { Drainable } from '../core/delivery/drainable.js';
 import { FlushRounds } from '../core/delivery/flush-rounds.js';
 import { DispatchLimitError } from '../index.js';
 import type { BridgeListener } from './sending/bridge-listener.js';

@@ -1,4 +1,3 @@
-import { drainablesOf } from '../core/delivery/drainables.js';
 import type { Engine } from '../core/delivery/engine.js';
 import { FlushRounds } from '../core/delivery/flush-rounds.js';
 import { DispatchLimitError } from '../index.js';
@@ -8,7 +7,7 @@ export async function finishWork(engine: Engine): Promise<void> {
   for (const rounds = new FlushRounds(DispatchLimitError); !engine.closed;) {
     do await engine.activity.whenIdle();
     while (engine.activity.isBusy());
-    const flushes = rounds.next(drainablesOf(engine));
+    const flushes = rounds.next([...engine.drainables]);
     if (flushes.length === 0) return;
     await Promise.all(flushes);
   }

@@ -1,5 +1,5 @@
 import { BehaviorSubject, filter, firstValueFrom, Subject, Subscription } from 'rxjs';
-import { addDrainable } from '../core/delivery/drainables.js';
+import { addDrainable } from '../core/delivery/drainable.js';
 import type { Engine } from '../core/delivery/engine.js';
 import type { ListenerStore } from '../index.js';
 import { withAdvice } from '../support/dev.js';

@@ -1,4 +1,4 @@
-import type { Drainable } from '../core/delivery/drainables.js';
+import type { Drainable } from '../core/delivery/drainable.js';
 import type { PayloadEvent } from '../index.js';
 import type { Completion } from '../support/completion.js';
 import type { Audience } from './receiving/audience.js';

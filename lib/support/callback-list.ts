@@ -1,3 +1,5 @@
+import { runAll } from './run-all.js';
+
 /** A callback's place in a `CallbackList`. */
 export class CallbackEntry {
   previous: CallbackEntry = this;
@@ -25,11 +27,15 @@ export class CallbackList {
     return entry;
   }
 
-  /** Calls and removes each, oldest first, also those that are added meanwhile. */
+  /** Calls and removes each, oldest first, also those that are added meanwhile. Then it throws what they have thrown. */
   drain(): void {
+    runAll(this.#takeEach());
+  }
+
+  *#takeEach(): Generator<() => void> {
     for (let entry = this.#head.next; entry.callback; entry = this.#head.next) {
       entry.remove();
-      entry.callback();
+      yield entry.callback;
     }
   }
 }

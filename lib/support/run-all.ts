@@ -1,7 +1,7 @@
 import { withAdvice } from './dev.js';
 
 /** Runs every step, whatever the others throw. Then throws the one error, or an `AggregateError` of several. */
-export function runAll(steps: (() => unknown)[], errors: unknown[] = []): void {
+export function runAll(steps: Iterable<() => unknown>, errors: unknown[] = []): void {
   for (const step of steps) {
     try {
       step();

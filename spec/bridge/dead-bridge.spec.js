@@ -96,6 +96,19 @@ describe('a dead bridge', () => {
     expect(events.listenerCount(ping)).to.equal(0);
   });
 
+  for (const dead of [0, 1]) {
+    it(`that has lost its server fails an event, and keeps it from no ${dead ? 'older' : 'newer'} bridge that echoes`, async () => {
+      const { events } = createBus();
+      const bridges = [0, 1].map(() => connect(events, { echoes: true }));
+      const heard = record(events.observe(ping), payloadOf);
+      bridges[dead].endpoint.lose('gone');
+      expect(await isOk(events, ping('order'))).to.equal(false);
+      await events.whenIdle();
+      expect(bridges[1 - dead].stored).to.deep.equal(['order']);
+      expect(heard).to.deep.equal(['order']);
+    });
+  }
+
   it('fails nothing that another open bridge sends', async () => {
     const { events } = createBus();
     connect(events);

@@ -1,4 +1,4 @@
-import type { Drainable } from '../../core/delivery/drainables.js';
+import type { Drainable } from '../../core/delivery/drainable.js';
 import type { Packet } from '../protocol/packet.js';
 import type { Answer, Endpoint } from '../transport.js';
 import { Intake } from './intake.js';

@@ -9,7 +9,7 @@ import { runAll } from '../../support/run-all.js';
 import { shared } from '../../support/shared.js';
 import { isHeardOverLinks } from '../receiving/audience.js';
 import { BridgeError } from '../bridge-error.js';
-import { divert } from './diversion.js';
+import { divert, type Echo } from './diversion.js';
 import { type Arrival, arrivalOf, questionArrivalOf } from '../receiving/origin.js';
 import { envelopeFor } from './outgoing-envelope.js';
 import type { Parts } from '../parts.js';
@@ -19,7 +19,7 @@ import type { Envelope, Problem } from '../transport.js';
 const deadListeners = /* @__PURE__ */ shared('dead listeners', () => new WeakMap<Engine, Set<BridgeListener>>());
 
 /** The far side as a listener of the provider. */
-export class BridgeListener {
+export class BridgeListener implements Echo {
   readonly listener = withInfo((event: PayloadEvent) => this.#hear(event), { name: 'bridge' });
   /** Ends when it takes no type any more. */
   readonly lifetime = new Subscription();
@@ -40,18 +40,23 @@ export class BridgeListener {
 
   /** Through the store and not `on`, which would replay: whether to do that is the transport's choice. */
   register(echoes: boolean): void {
-    const { engine, settings, bridgeId } = this.#parts;
-    const { sends, receives, priority } = settings;
+    const { engine, settings } = this.#parts;
+    const { sends, priority } = settings;
     const store = engine.source as ListenerStore<PriorityOptions>;
     for (const [name, type] of sends) this.#registrations.set(name, store.add(type, this.listener, { priority }));
     for (const dead of deadListeners.get(engine) ?? []) dead.unregister((name) => sends.has(name));
-    if (!echoes) return;
-    const comesBack = (event: BusEvent): boolean => {
-      const { listenerClass: type } = event;
-      const goesBothWays = sends.get(type.name) === type && receives.get(type.name) === type;
-      return goesBothWays && this.#registrations.has(type.name) && arrivalOf(event)?.bridgeId !== bridgeId;
-    };
-    this.lifetime.add(divert(engine, (event) => (comesBack(event) ? [this.listener] : undefined)));
+    if (echoes) this.lifetime.add(divert(engine, this));
+  }
+
+  get isDead(): boolean {
+    return this.#refusal !== undefined;
+  }
+
+  bringsBack(event: BusEvent): boolean {
+    const { settings, bridgeId } = this.#parts;
+    const { listenerClass: type } = event;
+    const goesBothWays = settings.sends.get(type.name) === type && settings.receives.get(type.name) === type;
+    return goesBothWays && this.#registrations.has(type.name) && arrivalOf(event)?.bridgeId !== bridgeId;
   }
 
   /** Stops taking the selected types, by default all. */

@@ -19,7 +19,7 @@ import { type Outcome, wasDelivered } from './outcome.js';
 
 const NOBODY: readonly object[] = [];
 
-/** What runs after the last listener. It ends when the event has been everywhere that an answer could get to first. */
+/** What runs after the last listener. It ends once linked providers have had the event, so that no answer overtakes it. */
 class Responders extends Completion {
   readonly starts: (() => void)[] = [];
   haveStarted = false;
@@ -190,9 +190,9 @@ export class Delivery {
     const { engine, event } = this;
     this.state = 'notifying';
     event['~begin'](engine.origin, engine.nests ? this.node?.cause : undefined);
-    this.detour = engine.links?.findDetour(this);
-    const isUnheard = this.detour || this.caller.traversal?.isOutdated(this);
-    const diverted = isUnheard ? NOBODY : engine.hooks.divert?.(event);
+    const takers = engine.hooks.diversion?.findListeners(event);
+    if (!takers) this.detour = engine.links?.findDetour(this);
+    const diverted = this.detour || this.caller.traversal?.isOutdated(this) ? NOBODY : takers;
     this.isDiverted = diverted !== undefined;
     if (diverted) this.replayEntry = undefined;
     if (this.replayEntry) engine.replays.add(this.replayEntry);

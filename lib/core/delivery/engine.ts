@@ -26,6 +26,7 @@ import { warnOfMisspeltOptions } from '../../support/unknown-options.js';
 import { Activity } from './activity.js';
 import { type Caller, PlainCaller, type WaitingCaller } from './caller.js';
 import { Delivery } from './delivery.js';
+import type { Drainable } from './drainable.js';
 import type { Notifier } from './notifier.js';
 import { composeInterceptors, type Interceptors, PROVIDER_OPTIONS, type ProviderOptions } from './options.js';
 
@@ -54,8 +55,12 @@ export abstract class Engine {
   readonly captureContext = findCapture();
   /** These are called first on `close`. */
   readonly onClose = new CallbackList();
+  /** These complete the subscribers of `events$` and `failures$`. A `Subject` would stop at one whose teardown throws. */
+  readonly onComplete = new CallbackList();
   /** What is added to it ends on `close`. */
   readonly lifetime = new Subscription();
+  /** What `drain` has to see to. */
+  readonly drainables = new Set<Drainable>();
   /** Whether a nested dispatch is delivered inside the one that caused it. */
   abstract readonly nests: boolean;
   abstract readonly maxCascadeSize: MaxSize;
@@ -64,6 +69,8 @@ export abstract class Engine {
   declare readonly scheduler: SchedulerLike | undefined;
   /** Present while it is linked to another. */
   links: LinkNode | undefined;
+  /** Present once `drain` is called. Calls that overlap share it. */
+  shutdown: Promise<void> | undefined;
   // `setHooks` and `close` alone write these.
   hooks: Hooks = {};
   /** Whether nothing wraps a notification. */
@@ -109,10 +116,10 @@ export abstract class Engine {
   /** Fills or empties the given slots, and leaves the others. */
   setHooks(changes: Hooks): void {
     this.leaveFastPath();
-    const { aroundListener, divert, tracer } = (this.hooks = { ...this.hooks, ...changes });
+    const { aroundListener, diversion, tracer } = (this.hooks = { ...this.hooks, ...changes });
     this.callsDirectly = !this.interceptor && !aroundListener;
     this.isPlain =
-      this.callsDirectly && !tracer && !divert && !this.closed && this.reader instanceof AbstractListenerStore;
+      this.callsDirectly && !tracer && !diversion && !this.closed && this.reader instanceof AbstractListenerStore;
   }
 
   /** Gives the delivery that is running on this engine, if any, its record, and returns that. */
@@ -223,21 +230,18 @@ export abstract class Engine {
     this.closed = true;
     this.isPlain = false;
     this.replays.forget();
-    // Before the lifetime, whose end settles work, and would so let an awaited delivery go on.
-    this.onClose.drain();
-    this.activity.close();
-    runAll([() => this.lifetime.unsubscribe(), () => this.#completeStreams()]);
-  }
-
-  #completeStreams(): void {
-    this.#isClosing = true;
-    try {
-      this.events.complete();
-      this.failures.complete();
-      this.source.close();
-    } finally {
-      this.#isClosing = false;
-    }
+    runAll([
+      // Before the lifetime, whose end settles work, and would so let an awaited delivery go on.
+      () => this.onClose.drain(),
+      () => this.activity.close(),
+      () => this.lifetime.unsubscribe(),
+      () => (this.#isClosing = true),
+      () => this.onComplete.drain(),
+      () => this.events.complete(),
+      () => this.failures.complete(),
+      () => this.source.close(),
+      () => (this.#isClosing = false),
+    ]);
   }
 }
 

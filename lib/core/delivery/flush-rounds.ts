@@ -1,5 +1,5 @@
 import { withAdvice } from '../../support/dev.js';
-import type { Drainable } from './drainables.js';
+import type { Drainable } from './drainable.js';
 
 const MAX_ROUNDS = 100;
 

@@ -37,7 +37,8 @@ export class SynchronousEngine extends Engine {
    */
   override sendToHandlers(event: BusEvent): void {
     const outer = callStack.current.top;
-    const needsDelivery = event.listenerClass.replay === true || (this.links !== undefined && this.links.mayDivert);
+    const needsDelivery =
+      event.listenerClass.replay === true || (this.links !== undefined && this.links.mayDetour(event.listenerClass));
     if (needsDelivery) super.sendToHandlers(event);
     // An outermost dispatch has a short way of its own: V8 inlines it whole, with no outer frame to think of.
     else if (outer === undefined && this.isPlain === true) this.callHandlers(event, undefined);

@@ -1,27 +1,52 @@
 import type { Delivery } from '../delivery/delivery.js';
-import { detours } from '../delivery/detour.js';
 import type { Engine } from '../delivery/engine.js';
+import type { ListenerClass } from '../events/listener-class.js';
+import { findNextStop } from './detour.js';
 import { RouteTable } from './route-table.js';
 import { Traversal } from './traversal.js';
+
+/** What all the nodes of one tree share. */
+class Tree {
+  /** Its providers that have a diversion. */
+  readonly diverting = new Set<Engine>();
+}
 
 /** A provider that has links. No link closes a loop, so the nodes that it can reach form a tree. */
 export class LinkNode {
   readonly routes = new RouteTable();
   /** Of a provider that is closing, `routes` outlasts these. */
   readonly neighbours = new Set<LinkNode>();
-  /** The same object for all nodes of one tree. */
-  tree: object = {};
+  tree = new Tree();
+  readonly #engine: Engine;
 
   /** Whether another engine can be reached over links. The two then count a cascade together. */
   readonly reaches = (engine: Engine): boolean => engine.links?.tree === this.tree;
 
-  get mayDivert(): boolean {
-    return detours.nextStop !== undefined;
+  constructor(engine: Engine) {
+    this.#engine = engine;
+    this.noteDiversion();
+  }
+
+  /** Tells the tree whether its provider has a diversion now. */
+  noteDiversion(): void {
+    if (this.#engine.hooks.diversion) this.tree.diverting.add(this.#engine);
+    else this.tree.diverting.delete(this.#engine);
+  }
+
+  moveTo(tree: Tree): void {
+    this.tree.diverting.delete(this.#engine);
+    this.tree = tree;
+    this.noteDiversion();
+  }
+
+  /** Whether an event of this class may take a detour, which only a `Delivery` looks for. */
+  mayDetour(listenerClass: ListenerClass): boolean {
+    return this.tree.diverting.size > 0 && this.routes.has(listenerClass);
   }
 
   /** The one provider that an event goes to, unheard, if it will come back to this one through a stream. */
   findDetour({ engine, event, caller }: Delivery): Engine | undefined {
-    const next = detours.nextStop?.(engine, event);
+    const next = this.mayDetour(event.listenerClass) ? findNextStop(engine, event, this.tree.diverting) : undefined;
     // That provider has had the event already if its bridge is newer than the dispatch.
     return next && !caller.traversal?.hasReached(next) ? next : undefined;
   }
@@ -62,7 +87,7 @@ function smallerTree(one: LinkNode, other: LinkNode): LinkNode[] {
 export function join(one: LinkNode, other: LinkNode): void {
   const moved = smallerTree(one, other);
   const { tree } = moved[0] === one ? other : one;
-  for (const node of moved) node.tree = tree;
+  for (const node of moved) node.moveTo(tree);
   one.neighbours.add(other);
   other.neighbours.add(one);
 }
@@ -71,6 +96,6 @@ export function join(one: LinkNode, other: LinkNode): void {
 export function split(one: LinkNode, other: LinkNode): void {
   one.neighbours.delete(other);
   other.neighbours.delete(one);
-  const tree = {};
-  for (const node of smallerTree(one, other)) node.tree = tree;
+  const tree = new Tree();
+  for (const node of smallerTree(one, other)) node.moveTo(tree);
 }

@@ -67,7 +67,7 @@ function typesFor(option: LinkOptions['inherit'], name: string): Route['types'] 
 }
 
 function open(route: Route): LinkNode {
-  const node = (route.from.links ??= new LinkNode());
+  const node = (route.from.links ??= new LinkNode(route.from));
   node.routes.add(route);
   return node;
 }

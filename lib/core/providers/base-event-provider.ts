@@ -33,7 +33,7 @@ import { isFunction, rejectArgument } from '../../support/check.js';
 import { DEV } from '../../support/dev.js';
 import { dispatchObserved, dispatchPromised, promiseOf } from './awaited-dispatch.js';
 import { readDispatch } from './dispatch-arguments.js';
-import { output } from './output.js';
+import { lastingOutput, output } from './output.js';
 
 /** `EffectOptions` that leave `maxConcurrency` and `keepLatest` to a store that has options of these names. */
 type UnlimitedOptions<Store extends ListenerStore, Event> = ListenOptions<Store> &
@@ -68,8 +68,8 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
   /** @internal */
   constructor(engine: Engine) {
     Object.defineProperty(this, ENGINE, { value: engine });
-    this.events$ = output(engine, engine.events);
-    this.failures$ = output(engine, engine.failures);
+    this.events$ = lastingOutput(engine, engine.events);
+    this.failures$ = lastingOutput(engine, engine.failures);
     this.busy$ = output(engine, engine.activity.busy$);
   }
 

@@ -1,6 +1,5 @@
 import { Subscription } from 'rxjs';
 import { DispatchLimitError } from '../cascades/dispatch-limit-error.js';
-import { drainablesOf } from '../delivery/drainables.js';
 import type { Engine } from '../delivery/engine.js';
 import { engineOf } from '../delivery/engine-of.js';
 import { FlushRounds } from '../delivery/flush-rounds.js';
@@ -9,7 +8,6 @@ import { checkOptions, checkSignal } from '../../support/check.js';
 import { DEV, withAdvice } from '../../support/dev.js';
 import { endOnAbort } from '../../support/end-on-abort.js';
 import { log } from '../../support/log.js';
-import { shared } from '../../support/shared.js';
 import { warnOfUnknownOptions } from '../../support/unknown-options.js';
 
 /** Settings of `drain`. */
@@ -17,9 +15,6 @@ export interface DrainOptions {
   /** Closes the provider at once when it aborts, as `AbortSignal.timeout(5000)` does at a deadline. */
   readonly signal?: AbortSignal | undefined;
 }
-
-/** Calls that overlap share one shutdown. */
-const shutdowns = /* @__PURE__ */ shared('shutdowns', () => new WeakMap<Engine, Promise<void>>());
 
 /**
  * Closes a provider once its work is done. Its bridges stop taking events in, and its pipelines give up what a debounce
@@ -46,14 +41,13 @@ export function drain(provider: Dispatcher, options?: DrainOptions): Promise<voi
     });
     endOnAbort(deadline, signal);
     if (engine.closed) return;
-    const shutdown = shutdowns.get(engine) ?? shutDown(engine, close);
-    shutdowns.set(engine, shutdown);
-    void shutdown.finally(() => deadline.unsubscribe()).then(resolve, reject);
+    engine.shutdown ??= shutDown(engine, close);
+    void engine.shutdown.finally(() => deadline.unsubscribe()).then(resolve, reject);
   });
 }
 
 function cutOff(engine: Engine, close: () => void): void {
-  for (const part of drainablesOf(engine)) part.warnOfCutOff?.();
+  for (const part of engine.drainables) part.warnOfCutOff?.();
   try {
     close();
   } catch (error) {
@@ -72,11 +66,11 @@ async function shutDown(engine: Engine, close: () => void): Promise<void> {
   };
   try {
     for (const rounds = new FlushRounds(DispatchLimitError); ;) {
-      await waitFor(drainablesOf(engine).flatMap((part) => part.stopIntake?.() ?? []));
+      await waitFor([...engine.drainables].flatMap((part) => part.stopIntake?.() ?? []));
       // Nothing may come between the look that finds it idle and the next step.
       do await waitFor([engine.activity.whenIdle()]);
       while (engine.activity.isBusy());
-      const flushes = rounds.next(drainablesOf(engine));
+      const flushes = rounds.next([...engine.drainables]);
       if (flushes.length === 0) return;
       await waitFor(flushes);
     }

@@ -13,3 +13,12 @@ export function output<T>(engine: Engine, stream: Observable<T>): Observable<T> 
     });
   });
 }
+
+/** The same for a stream that lasts until the provider closes. */
+export function lastingOutput<T>(engine: Engine, stream: Observable<T>): Observable<T> {
+  return new Observable((subscriber) => {
+    const entry = engine.onComplete.add(() => subscriber.complete());
+    subscriber.add(() => entry.remove());
+    return output(engine, stream).subscribe(subscriber);
+  });
+}

@@ -1,7 +1,7 @@
 import { expect } from 'chai';
-import { drain, link } from 'rx-jeve';
+import { drain, link, request } from 'rx-jeve';
 import { bridge } from 'rx-jeve/bridge';
-import { Subject } from 'rxjs';
+import { finalize, NEVER, Subject } from 'rxjs';
 import { manualTransport } from '../../support/bridge/manual-transport.js';
 import { ping, pong, record, rejectionOf, throwing, thrownBy, Users } from '../../support/fixtures.js';
 import { takeLogged } from '../../support/hooks.js';
@@ -13,6 +13,8 @@ onEveryProvider('close', (create) => {
   for (const [what, addFault] of Object.entries({
     "a transport's close": (events) => bridge(events, manualTransport({ onClose: boom }), { send: pong }),
     'a teardown of a bridge': (events) => bridge(events, manualTransport(), { send: pong }).add(boom),
+    'a teardown of events$': (events) => events.events$.subscribe().add(boom),
+    'a finalize on failures$': (events) => events.failures$.pipe(finalize(boom)).subscribe(),
     'a teardown of a link': (events) => link(create().events, events, { inherit: true }).add(boom),
   })) {
     it(`closes everything, and then throws what ${what} has thrown`, async () => {
@@ -33,6 +35,24 @@ onEveryProvider('close', (create) => {
       const { events } = create();
       addFault(events);
       expect((await rejectionOf(drain(events))).message).to.include('boom');
+    });
+  }
+
+  for (const [how, ask] of Object.entries({
+    dispatch$: (events) => events.dispatch$(ping()),
+    request: (events) => request(events, ping(), pong),
+  })) {
+    it(`ends every ${how} although the teardown of an earlier one throws`, async () => {
+      const { events } = create();
+      events.on(ping, () => NEVER, { concurrency: 'merge' });
+      ask(events)
+        .subscribe({ error() {} })
+        .add(boom);
+      const later = ask(events).subscribe({ error() {} });
+      await events.dispatchAsync(pong());
+      expect(thrownBy(() => events.close()).message).to.include('boom');
+      expect(later.closed).to.equal(true);
+      expect(events.listenerCount(ping)).to.equal(0);
     });
   }
 

@@ -2,7 +2,7 @@ import { defer, isObservable, map, noop, Observable, type OperatorFunction, type
 import { callStack } from '../../delivery/calling/call-stack.js';
 import { type AsyncContext, inContext, within } from '../../delivery/calling/context.js';
 import type { Delivery } from '../../delivery/delivery.js';
-import type { Drainable } from '../../delivery/drainables.js';
+import type { Drainable } from '../../delivery/drainable.js';
 import type { Engine } from '../../delivery/engine.js';
 import { failLate } from '../../delivery/notification.js';
 import type { BusEvent } from '../../events/bus-event.js';

@@ -1,5 +1,5 @@
 import { type OperatorFunction, Subscription } from 'rxjs';
-import { addDrainable } from '../../delivery/drainables.js';
+import { addDrainable } from '../../delivery/drainable.js';
 import { engineOf } from '../../delivery/engine-of.js';
 import type { BusEvent } from '../../events/bus-event.js';
 import type { Dispatcher } from '../../events/dispatcher.js';

@@ -38,7 +38,7 @@ export class PipelineWarnings {
   ofEndlessLaps(): void {
     this.#warn(
       'laps',
-      `has subscribed to its completed input ${MAX_LAPS} times under drain, and is unsubscribed.`,
+      `has subscribed to its completed input ${MAX_LAPS} times under drain, and is unsubscribed. Any work that it had under way is lost.`,
       DEV && 'In place of repeat(), use an operator that ends with its input, such as bufferCount.',
     );
   }

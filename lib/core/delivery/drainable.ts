@@ -1,4 +1,3 @@
-import { shared } from '../../support/shared.js';
 import type { Engine } from './engine.js';
 
 /** A pipeline or a bridge, which holds events that its provider knows nothing of. */
@@ -16,14 +15,8 @@ export interface Drainable {
   warnOfCutOff?(): void;
 }
 
-const drainables = /* @__PURE__ */ shared('drainables', () => new WeakMap<Engine, Set<Drainable>>());
-
-/** What `drain` has to see to on `engine`. */
-export const drainablesOf = (engine: Engine): Drainable[] => [...(drainables.get(engine) ?? [])];
-
 /** Makes `drain` see to `part`, until the returned function is called. */
-export function addDrainable(engine: Engine, part: Drainable): () => void {
-  const parts = drainables.get(engine) ?? new Set();
-  drainables.set(engine, parts.add(part));
-  return () => parts.delete(part);
+export function addDrainable({ drainables }: Engine, part: Drainable): () => void {
+  drainables.add(part);
+  return () => drainables.delete(part);
 }
