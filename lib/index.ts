@@ -4,7 +4,7 @@ export type { DefaultDispatchable, Dispatcher, DispatchOptions, ExceptionCallbac
 export { eventGroup, type EventGroup, payload } from './core/events/event-group.js';
 export { eventType, type EventType, type EventTypeOptions, type PayloadDescription } from './core/events/event-type.js';
 export { listenerClass, type ListenerClass, taggingClass } from './core/events/listener-class.js';
-export type { DeliveredEvent, EventHandler, PayloadEvent } from './core/events/payload-event.js';
+export { type DeliveredEvent, type EventHandler, PayloadEvent } from './core/events/payload-event.js';
 export type { PayloadSchema } from './core/events/schema.js';
 export type { EventSelection, SelectedEvent } from './core/events/selection.js';
 export { SequentialEvent, type SuppressedEvent } from './core/events/sequential-event.js';

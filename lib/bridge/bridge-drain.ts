@@ -5,7 +5,7 @@ import { DispatchLimitError } from '../index.js';
 import type { BridgeListener } from './sending/bridge-listener.js';
 import type { Inbox } from './receiving/inbox.js';
 import type { Parts } from './parts.js';
-import type { Answer, Connection } from './transport.js';
+import type { Connection } from './transport.js';
 
 const orEnd = (work: Promise<void>, lifetime: Subscription): Promise<void> =>
   Promise.race([work, new Promise<void>((resolve) => lifetime.add(resolve))]);
@@ -19,8 +19,6 @@ export class BridgeDrain implements Drainable {
   readonly #lifetime: Subscription;
   #connection: Connection<unknown> | undefined;
   #intakeStopped: Promise<void> | undefined;
-  /** Under its own drain: how many arrivals may yet cause an event to send. */
-  #causes: number | undefined;
 
   constructor(parts: Parts, inbox: Inbox, listener: BridgeListener, lifetime: Subscription) {
     this.#parts = parts;
@@ -38,19 +36,22 @@ export class BridgeDrain implements Drainable {
     const stop = async (): Promise<void> => {
       if (!this.#lifetime.closed && connection?.stopReceiving) await connection.stopReceiving();
       this.#inbox.acceptOnlyAnswers((envelope) => connection?.admits?.(envelope) === true);
-      await this.#inbox.whenEmpty();
+      await this.#inbox.owed.zero;
     };
     return (this.#intakeStopped ??= orEnd(stop(), this.#lifetime));
   }
 
   get needsFlush(): boolean {
-    return !this.#parts.outbox.isEmpty || !this.#inbox.isEmpty;
+    return this.#parts.outbox.unacknowledged.count + this.#inbox.unacknowledged.count > 0;
   }
 
   /** Waits for what it has sent, and for the answers to that. */
   flush(): Promise<void> {
-    const emptied = this.#parts.outbox.whenEmpty().then(() => this.#inbox.whenEmpty());
-    return orEnd(emptied, this.#lifetime);
+    const empty = async (): Promise<void> => {
+      await this.#parts.outbox.unacknowledged.zero;
+      await this.#inbox.unacknowledged.zero;
+    };
+    return orEnd(empty(), this.#lifetime);
   }
 
   /** Resolves when what has been dispatched so far has come to the bridge, and is acknowledged. */
@@ -59,23 +60,13 @@ export class BridgeDrain implements Drainable {
     await this.flush();
   }
 
-  /** Passes what has come in on to the inbox. */
-  receive(envelope: unknown): Promise<Answer> {
-    if (this.#causes === undefined) return this.#inbox.receive(envelope);
-    this.#causes++;
-    const acknowledged = this.#inbox.receive(envelope);
-    void acknowledged.then(() => this.#parts.engine.activity.whenDelivered()).then(() => this.#causes!--);
-    return acknowledged;
-  }
-
   /** The bridge's own drain, up to its close. */
   async run(): Promise<void> {
     const { admits, drainable } = this.#connection ?? {};
-    if (admits) this.#causes = 0;
     await this.stopIntake();
     await this.#whenDelivered();
     // A source that never stops must not keep the bridge open, but a worker that finishes may need an answer.
-    if (admits) this.#listener.sendOnlyWhile(() => this.#causes! > 0);
+    if (admits) this.#listener.sendOnlyReactions();
     else this.#listener.unregister();
     await this.flush();
     for (const rounds = new FlushRounds(DispatchLimitError); drainable && !this.#lifetime.closed;) {

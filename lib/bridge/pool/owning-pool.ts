@@ -11,6 +11,7 @@ export class OwningPool extends Pool implements Drainable {
   readonly drainable: Drainable = this;
   readonly #endpoint: Endpoint;
   readonly #supervisors: readonly Supervisor[];
+  readonly #gracePeriod: number;
   /** Present under `drain`. */
   #intake: Intake | undefined;
 
@@ -28,6 +29,7 @@ export class OwningPool extends Pool implements Drainable {
     );
     this.#endpoint = endpoint;
     this.#supervisors = supervisors;
+    this.#gracePeriod = settings.gracePeriod;
   }
 
   override send(packet: Packet): Promise<Answer | void> {
@@ -59,8 +61,10 @@ export class OwningPool extends Pool implements Drainable {
   async flush(): Promise<void> {
     await Promise.resolve();
     await this.#endpoint.whenAcknowledged?.();
+    // Without a drain here, a pool further out is asking. That has a limit of its own, and is the one that will warn.
+    const gracePeriod = this.#intake ? this.#gracePeriod : Infinity;
     const finished = Promise.all(
-      this.#supervisors.filter(({ needsFinish }) => needsFinish).map((each) => each.finish()),
+      this.#supervisors.filter(({ needsFinish }) => needsFinish).map((each) => each.finish(gracePeriod)),
     );
     await (this.#intake?.holdFor(finished) ?? finished);
   }

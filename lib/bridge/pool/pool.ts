@@ -27,6 +27,8 @@ interface PoolWorker {
   /** Whether it has turned an event away because it is closing. */
   isDraining: boolean;
   inFlight: number;
+  /** How many cancelled events it still works on. It gets no new one meanwhile, which would share their time limit. */
+  cancelled: number;
   /** How many workers in its place have failed to start since the last handshake. */
   failedStarts: number;
 }
@@ -74,6 +76,7 @@ export class Pool implements Connection<Packet> {
       receives: undefined,
       isDraining: false,
       inFlight: 0,
+      cancelled: 0,
       failedStarts: 0,
     }));
     for (const worker of workers) this.#workers.add(worker);
@@ -236,7 +239,10 @@ export class Pool implements Connection<Packet> {
   #choose(type: string): PoolWorker | undefined {
     let chosen: PoolWorker | undefined;
     for (const worker of this.#workers) {
-      const hasRoom = !worker.isDraining && worker.inFlight < (chosen?.inFlight ?? this.#settings.maxInFlight);
+      const hasRoom =
+        !worker.isDraining &&
+        worker.cancelled === 0 &&
+        worker.inFlight < (chosen?.inFlight ?? this.#settings.maxInFlight);
       if (hasRoom && worker.receives?.has(type)) chosen = worker;
     }
     return chosen;
@@ -257,13 +263,9 @@ export class Pool implements Connection<Packet> {
     worker.inFlight++;
     this.#workers.delete(worker);
     this.#workers.add(worker);
-    const makeRoom = (): void => {
-      worker.inFlight--;
-      this.#startTasks();
-    };
     const end = (answer: Answer | void): void => {
-      if (answer?.whenEnded) void answer.whenEnded.then(makeRoom);
-      else worker.inFlight--;
+      worker.inFlight--;
+      if (answer?.whenEnded) void this.#waitOut(answer.whenEnded, worker);
       if (answer?.isUnstarted && worker.receives === receives) worker.isDraining = true;
       if (answer?.isUnstarted && this.#mayGoElsewhere(task)) return this.#enqueue(task);
       this.#finish(task, answer);
@@ -275,6 +277,13 @@ export class Pool implements Connection<Packet> {
       worker.inFlight--;
       this.#finish(task, { problem: unsendable(cause) });
     }
+  }
+
+  async #waitOut(cancelledWork: Promise<void>, worker: PoolWorker): Promise<void> {
+    worker.cancelled++;
+    await cancelledWork;
+    worker.cancelled--;
+    this.#startTasks();
   }
 
   /** Buffers that were moved to the first worker are gone, and an answer was for that worker alone. */

@@ -1,5 +1,6 @@
 import { noop } from 'rxjs';
 import { isFunction, rejectArgument } from '../../support/check.js';
+import { Counter } from '../../support/counter.js';
 import { DEV } from '../../support/dev.js';
 import { warn } from '../../support/log.js';
 import { runAll } from '../../support/run-all.js';
@@ -32,10 +33,14 @@ interface Run {
   readonly worker: OwnedWorker;
   connection?: Connection<unknown>;
   hasThrown?: true;
-  /** Whether it has been asked to finish since its last event, and whether it has answered. */
-  work: 'unfinished' | 'finishing' | 'finished';
+  /** Whether it has not been asked to finish since its last event. */
+  hasNewWork: boolean;
+  /** Present from when it is asked to finish until it answers. It ends with `gracePeriod` at the latest. */
+  finishing?: Promise<void> | undefined;
   /** Set once it has not finished in time. It is not asked again. */
   isOverdue?: true;
+  /** With `maxDuration`, the events that it has not acknowledged. */
+  readonly inFlight: Counter;
   /** What is coming in from it now. */
   arrival?: unknown;
 }
@@ -63,20 +68,28 @@ export class Supervisor implements Connection<Packet> {
     const run = this.#run!;
     const acknowledged = run.connection!.send(packet)!;
     this.#startsSinceEvent = 0;
-    run.work = 'unfinished';
+    run.hasNewWork = true;
     if (maxDuration === Infinity) return acknowledged;
     // Cancelled work that runs on keeps its timer and its worker, or the next event would fail for its time.
     packet.awaitsEnd = true;
     return new Promise((resolve) => {
-      const expire = (): void => {
-        const reason = `maxDuration (${maxDuration} ms) has passed, so the worker was terminated.`;
+      const reason = `maxDuration (${maxDuration} ms) has passed, so the worker was terminated.`;
+      let [isAcknowledged, hasEnded] = [false, false];
+      const expire = async (): Promise<void> => {
+        // Cancelled work must not take the worker's other events with it. Those have limits of their own.
+        if (isAcknowledged) await run.inFlight.zero;
+        if (hasEnded) return;
         resolve({ problem: { code: 'disconnected', reason } });
         this.#replace(run, true, reason, undefined);
       };
-      const stopTimer = this.#limit(maxDuration, expire);
+      const stopTimer = this.#limit(maxDuration, () => void expire());
+      run.inFlight.add();
       void acknowledged.then(async (answer) => {
+        isAcknowledged = true;
+        run.inFlight.remove();
         resolve(answer);
         await answer?.whenEnded;
+        hasEnded = true;
         stopTimer();
       });
     });
@@ -95,7 +108,8 @@ export class Supervisor implements Connection<Packet> {
   }
 
   get needsFinish(): boolean {
-    return this.canFinish && this.#run!.work === 'unfinished' && !this.#run!.isOverdue;
+    const { hasNewWork, finishing, isOverdue } = this.#run ?? {};
+    return this.canFinish && !isOverdue && (hasNewWork === true || finishing !== undefined);
   }
 
   /** Whether `envelope` is coming in from its worker now. */
@@ -103,30 +117,32 @@ export class Supervisor implements Connection<Packet> {
     return this.#run?.arrival === envelope;
   }
 
-  /** Asks its worker to finish. It resolves when that has, has ended, or has used up `gracePeriod`. */
-  finish(): Promise<void> {
+  /** Asks its worker to finish, unless it is at it. It resolves when that has finished, has ended, or has used up its time. */
+  finish(gracePeriod: number): Promise<void> {
     const run = this.#run!;
-    run.work = 'finishing';
-    return new Promise((resolve) => {
-      const stopTimer = this.#limit(this.#settings.gracePeriod, () => {
+    return (run.finishing ??= new Promise((resolve) => {
+      run.hasNewWork = false;
+      const stopTimer = this.#limit(gracePeriod, () => {
         run.isOverdue = true;
         resolve();
       });
       void run.connection!.finishing!.ask().then(() => {
         stopTimer();
-        if (run.work === 'finishing') run.work = 'finished';
+        run.finishing = undefined;
         resolve();
       });
-    });
+    }));
   }
 
   close(): void {
-    const { work, isOverdue } = this.#run ?? {};
-    if (work === 'finishing' || (isOverdue && work === 'unfinished')) {
+    const { hasNewWork, finishing, isOverdue } = this.#run ?? {};
+    if (isOverdue && (finishing ?? hasNewWork)) {
       warn(
         `a worker is terminated before it has finished its work. gracePeriod is ${this.#settings.gracePeriod} ms.`,
         DEV && 'Raise it, or give work that never ends background: true.',
       );
+    } else if (finishing) {
+      warn('a worker is terminated before it has finished its work, because its bridge was closed meanwhile.');
     }
     this.#terminate();
   }
@@ -146,7 +162,7 @@ export class Supervisor implements Connection<Packet> {
       rejectArgument("the result of overPool's function", worker, 'a new Worker');
     // Node would throw an `error` that comes after the connection has stopped listening.
     (worker as Partial<NodePort>).on?.('error', noop);
-    const run: Run = (this.#run = { worker, work: 'unfinished' });
+    const run: Run = (this.#run = { worker, hasNewWork: true, inFlight: new Counter() });
     run.connection = overPort(worker).connect(this.#endpointFor(run));
     if (this.#run !== run) run.connection.close();
   }

@@ -79,8 +79,7 @@ class PortConnection implements Connection<Packet> {
       ),
     );
     if (abandoned.delete(adapter.target)) this.#after(HANDSHAKE_MS, warnOfClosedFarSide);
-    // The second timer lets in a greeting that has waited while this thread was busy.
-    else if (adapter.isWorker) this.#after(START_UP_MS, () => this.#after(HANDSHAKE_MS, warnOfSilentWorker));
+    else if (adapter.isWorker) this.#watchStartUp();
     void this.#greet();
   }
 
@@ -114,6 +113,13 @@ class PortConnection implements Connection<Packet> {
     this.#adapter.keepAlive?.(true);
     this.#listening.unsubscribe();
     inUse.delete(this.#adapter.target);
+  }
+
+  #watchStartUp(): void {
+    // The second timer lets in a greeting that has waited while this thread was busy.
+    this.#after(START_UP_MS, () => this.#after(HANDSHAKE_MS, warnOfSilentWorker));
+    // It must not keep Node alive for a worker that the user has unreferenced.
+    (this.#timer as { unref?(): void }).unref?.();
   }
 
   async #greet(): Promise<void> {

@@ -1,7 +1,8 @@
 import { noop } from 'rxjs';
 import { EMPTY_CONTEXT, inContext } from '../../core/delivery/calling/context.js';
 import type { BusEvent } from '../../index.js';
-import { Completion } from '../../support/completion.js';
+import type { Completion } from '../../support/completion.js';
+import { Counter } from '../../support/counter.js';
 import { withAdvice } from '../../support/dev.js';
 import { Queue } from '../../support/queue.js';
 import { answerFor, remoteProblem } from '../wire/acknowledgement.js';
@@ -22,6 +23,9 @@ const callHandler = (handler: object, event: BusEvent): unknown => (handler as (
 
 /** Checks what comes in, and dispatches it in the order of its arrival. */
 export class Inbox {
+  /** The events that have not been acknowledged, and the same without those that came in only by an exemption. */
+  readonly unacknowledged = new Counter();
+  readonly owed = new Counter();
   readonly #parts: Parts;
   readonly #ownListener: object;
   /** Those that wait for their schema, or for one before them. */
@@ -30,11 +34,8 @@ export class Inbox {
   readonly #unheard = new Set<string>();
   /** Whether the transport has one far side, to which it sends acknowledgements. */
   #hasPeer = false;
-  /** How many have not been acknowledged. */
-  #open = 0;
-  /** Present once it no longer takes everything in. */
-  #accepts: ((envelope: unknown) => boolean) | undefined;
-  #emptied: Completion | undefined;
+  #takes: 'all' | 'answers' | 'nothing' = 'all';
+  #isExempt: ((envelope: unknown) => boolean) | undefined;
   #sender: Sender = { hasLeft: false };
 
   constructor(parts: Parts, ownListener: object) {
@@ -76,22 +77,14 @@ export class Inbox {
     return this.#cancellable.get(envelope)?.tracker.whenWorkEnds();
   }
 
-  get isEmpty(): boolean {
-    return this.#open === 0;
-  }
-
-  /** Resolves when it has acknowledged all that it took. */
-  async whenEmpty(): Promise<void> {
-    if (!this.isEmpty) await (this.#emptied ??= new Completion());
-  }
-
   /** From now on it takes in only the answers to its own events, and what `isExempt` selects. */
   acceptOnlyAnswers(isExempt: (envelope: unknown) => boolean): void {
-    this.#accepts ??= (envelope) => this.#parts.outbox.isAnswer(envelope) || isExempt(envelope);
+    if (this.#takes === 'all') this.#takes = 'answers';
+    this.#isExempt = isExempt;
   }
 
   refuseAll(): void {
-    this.#accepts = () => false;
+    this.#takes = 'nothing';
   }
 
   /** Refuses all, and drops what has not been dispatched. */
@@ -103,7 +96,8 @@ export class Inbox {
   /** Returns the acknowledgement of an event that is not to be dispatched. */
   #admit(envelope: unknown, acknowledge: Incoming['acknowledge']): Answer | undefined {
     const { settings, identity, bridgeId, outbox } = this.#parts;
-    if (this.#accepts?.(envelope) === false) return CLOSED;
+    const needsExemption = this.#takes === 'answers' && !outbox.isAnswer(envelope);
+    if (this.#takes === 'nothing' || (needsExemption && !this.#isExempt!(envelope))) return CLOSED;
     if (!isEnvelope(envelope)) {
       const { type } = Object(envelope) as Partial<Envelope>;
       return this.#refuse(
@@ -133,7 +127,9 @@ export class Inbox {
     incoming.question = question;
     incoming.gate = question?.expectAnswer(envelope, incoming.caller.completion, this.#ownListener);
     if (incoming.isCancellable) this.#cancellable.set(envelope, incoming);
-    this.#open++;
+    incoming.isExempt = needsExemption;
+    this.unacknowledged.add();
+    if (!needsExemption) this.owed.add();
     this.#queue.push(incoming);
     const verdict = validate(type, envelope.payload);
     if ('then' in verdict) void verdict.then((late) => this.#judge(incoming, late));
@@ -235,14 +231,14 @@ export class Inbox {
     return { problem };
   }
 
-  #finish({ envelope, arrival, caller, question, delivery, acknowledge }: Incoming, answer: Answer): void {
+  #finish(incoming: Incoming, answer: Answer): void {
+    const { envelope, arrival, caller, question, delivery, acknowledge, isExempt } = incoming;
     arrival.incoming = undefined;
     if (answer.problem && !delivery) question?.loseAnswer(envelope.type, answer.problem);
     if (this.#cancellable.size > 0) this.#cancellable.delete(envelope);
     caller.completion.cancel();
     acknowledge(answer);
-    if (--this.#open > 0) return;
-    this.#emptied?.settle();
-    this.#emptied = undefined;
+    this.unacknowledged.remove();
+    if (!isExempt) this.owed.remove();
   }
 }

@@ -25,6 +25,8 @@ export class Incoming implements Waiter {
   question: Outgoing | undefined;
   /** What it has to wait for, so as not to overtake that question. */
   gate: Completion | undefined;
+  /** Whether it is no answer, and has come in although the bridge drains. */
+  isExempt = false;
   verdict: Verdict | undefined;
   delivery: Delivery | undefined;
   /** Present if a responder's answer to it could not be sent. */

@@ -32,7 +32,7 @@ export class BridgeListener implements Echo {
   #sending: Delivery | undefined;
   /** Present once the bridge has ended: why each event fails that still comes to it. */
   #refusal: Problem | undefined;
-  #maySend: (() => boolean) | undefined;
+  #sendsOnlyReactions = false;
 
   constructor(parts: Parts) {
     this.#parts = parts;
@@ -67,9 +67,9 @@ export class BridgeListener implements Echo {
     runAll(removed.map((entry) => () => entry[1].unsubscribe()));
   }
 
-  /** From now on it lets an event pass unsent unless `condition` holds. */
-  sendOnlyWhile(condition: () => boolean): void {
-    this.#maySend = condition;
+  /** From now on it sends only what the listeners and responders of a far side's own event dispatch. */
+  sendOnlyReactions(): void {
+    this.#sendsOnlyReactions = true;
   }
 
   /** A delivery that began before the bridge closed still has this listener, and fails with `problem`. */
@@ -116,8 +116,14 @@ export class BridgeListener implements Echo {
   }
 
   #hear(event: PayloadEvent): Completion | undefined {
-    if (this.#maySend?.() === false) return undefined;
-    return this.#send(event, this.#parts.engine.requireDeliveryOf(event));
+    const delivery = this.#parts.engine.requireDeliveryOf(event);
+    return this.#sendsOnlyReactions && !this.#isReaction(delivery) ? undefined : this.#send(event, delivery);
+  }
+
+  /** A reaction to an answer does not count, or a chain of jobs would never end. */
+  #isReaction(delivery: Delivery | undefined): boolean {
+    const arrival = arrivalOf(delivery?.cause);
+    return arrival?.bridgeId === this.#parts.bridgeId && arrival.envelope.replyTo === undefined;
   }
 
   #send(event: PayloadEvent, delivery: Delivery | undefined): Completion | undefined {

@@ -1,6 +1,6 @@
 import type { Delivery } from '../../core/delivery/delivery.js';
 import type { PayloadEvent } from '../../index.js';
-import { Completion } from '../../support/completion.js';
+import { Counter } from '../../support/counter.js';
 import { DEV, withAdvice } from '../../support/dev.js';
 import { unsendable } from '../wire/acknowledgement.js';
 import { BridgeError } from '../bridge-error.js';
@@ -12,6 +12,7 @@ import type { Answer, Connection, Envelope, Problem } from '../transport.js';
 
 /** The events that wait for the far side or for its acknowledgement. */
 export class Outbox {
+  readonly unacknowledged = new Counter();
   readonly #maxPending: number;
   readonly #pending = new Set<Outgoing>();
   readonly #waiting = new Set<Outgoing>();
@@ -21,7 +22,6 @@ export class Outbox {
   #isOpen = false;
   /** The names that the far side receives, if it has said. */
   #wanted: ReadonlySet<string> | undefined;
-  #emptied: Completion | undefined;
 
   constructor(maxPending: number, questions: Questions | undefined) {
     this.#maxPending = maxPending;
@@ -59,6 +59,7 @@ export class Outbox {
     const outgoing = this.#pack(event, delivery, createEnvelope);
     if (question) this.#connection.address?.(outgoing.packet, question);
     this.#pending.add(outgoing);
+    this.unacknowledged.add();
     delivery?.tracker?.adopt(outgoing);
     if (delivery?.caller.kind === 'in turn')
       delivery.caller.completion.follow(({ outcome }) => outcome === 'cancelled' && this.#abandon(outgoing));
@@ -93,12 +94,9 @@ export class Outbox {
     this.#isOpen = false;
   }
 
-  get isEmpty(): boolean {
-    return this.#pending.size === 0;
-  }
-
-  async whenEmpty(): Promise<void> {
-    if (!this.isEmpty) await (this.#emptied ??= new Completion());
+  /** Resolves when the events that it has now have ended. */
+  whenCurrentEnd(): Promise<unknown> {
+    return Promise.allSettled(this.#pending);
   }
 
   /** Fails all that has not arrived. */
@@ -173,8 +171,6 @@ export class Outbox {
     if (!outgoing.isSent) this.#waiting.delete(outgoing);
     this.#questions?.delete(outgoing);
     outgoing.finish(answer);
-    if (!this.isEmpty) return;
-    this.#emptied?.settle();
-    this.#emptied = undefined;
+    this.unacknowledged.remove();
   }
 }

@@ -13,7 +13,8 @@ export class Activity {
   readonly changes = new BehaviorSubject<void>(undefined);
   /** Whether accepted events have yet to be delivered. The engine announces when that changes. */
   readonly hasBacklog: () => boolean;
-  #pending = 0;
+  /** How much work is pending. `count` alone writes it. */
+  pending = 0;
   #listeners = 0;
   #closed = false;
   /** All callers of `whenIdle` share it: a `Subject` takes linear time to lose a subscriber. */
@@ -26,7 +27,7 @@ export class Activity {
 
   /** Whether events are queued or work is pending, of any kind or `only` of one. */
   isBusy(only?: 'listener'): boolean {
-    return !this.#closed && ((only ? this.#listeners : this.#pending) > 0 || this.hasBacklog());
+    return !this.#closed && ((only ? this.#listeners : this.pending) > 0 || this.hasBacklog());
   }
 
   /** Tells the subscribers of `busy$` if the state has changed. */
@@ -36,7 +37,7 @@ export class Activity {
 
   /** Counts pending work in or out. */
   count(kind: Pending, change: 1 | -1): void {
-    this.#pending += change;
+    this.pending += change;
     if (kind === 'listener') this.#listeners += change;
     this.announce();
   }

@@ -30,10 +30,9 @@ export type DeliveredEvent = BusEvent & {
   readonly payload?: unknown;
 };
 
-/**
- * @internal It inherits from `BusEvent` without calling that constructor, which all event classes share: V8 can
- * specialise it for none of them, and it would take a fifth of a dispatch's time.
- */
+// It inherits from `BusEvent` without calling that constructor, which all event classes share: V8 can specialise it
+// for none of them, and it would take a fifth of a dispatch's time.
+/** The class of the events that event types make, for `instanceof`. To make an event, call its type. */
 export const PayloadEvent = /* @__PURE__ */ inheritFromBusEvent(
   class PayloadEvent {
     constructor(listenerClass: ListenerClass, type: string, payload: unknown, source: unknown) {

@@ -3,7 +3,7 @@ import { expect } from 'chai';
 import { dispatchSettled, drain, eventType, pipeEvents, respond } from 'rx-jeve';
 import { debounceTime, map, pipe, reduce } from 'rxjs';
 import { until } from './contract.js';
-import { asked, reply, request, shared, sleep } from './far-side.js';
+import { asked, probed, reply, request, shared, sleep } from './far-side.js';
 
 const range = (length) => [...Array(length).keys()];
 const sendRows = (events, rows, after) =>
@@ -53,6 +53,19 @@ const underEitherDrain = (drained, run) =>
       },
     },
     {
+      title: 'flushes a worker whose heartbeats overlap on this side',
+      async run({ startPool, warnings }) {
+        const near = startPool({ size: 1, gracePeriod: Infinity });
+        near.events.on(reply, () => sleep(100));
+        near.events.dispatch(request({ do: 'beat', value: 10 }));
+        sendRows(near.events, range(10));
+        await until(() => near.replies.includes('beat'));
+        await run(near);
+        expect(near.replies.filter(Array.isArray).flat()).to.deep.equal(range(10));
+        for (const warning of warnings.splice(0)) expect(warning).to.include("turns its workers' events away");
+      },
+    },
+    {
       title: 'is not kept open by a heartbeat that keeps this side busy and sending',
       async run({ startPool, warnings }) {
         const near = startPool({ size: 1, gracePeriod: 200, maxInFlight: 100 });
@@ -61,7 +74,8 @@ const underEitherDrain = (drained, run) =>
         await until(() => near.replies.length > 0);
         await run(near);
         expect(near.count.live).to.equal(0);
-        expect(warnings.splice(0)[0]).to.include("turns its workers' events away");
+        for (const warning of warnings.splice(0))
+          expect(warning).to.match(/turns its workers' events away|gracePeriod/);
       },
     },
   ].map((scenario) => ({ ...scenario, title: `under drain of the ${drained} ${scenario.title}` }));
@@ -146,6 +160,26 @@ export const POOL_DRAIN_SCENARIOS = [
       const sending = setInterval(() => near.events.dispatch(request({ do: 'sleep', value: 5 })), 1);
       await near.crossing.drain().finally(() => clearInterval(sending));
       expect(near.replies).to.deep.equal([[1]]);
+    },
+  },
+  {
+    title: 'under drain of the bridge sends no later event while answers are being handled',
+    async run({ startPool }) {
+      const near = startPool(PATIENT);
+      const ask = (value) => near.events.dispatch(probed({ do: 'slowly', value }));
+      near.events.on(reply, () => (ask(2), sleep(20).then(() => ask(3))));
+      ask(1);
+      await near.crossing.drain();
+      expect(near.replies).to.deep.equal([1]);
+    },
+  },
+  {
+    title: 'flushes its workers if the bridge and the bus are drained together',
+    async run({ startPool }) {
+      const near = startPool(PATIENT);
+      sendRows(near.events, range(10));
+      await Promise.all([near.crossing.drain(), drain(near.events)]);
+      expect(near.replies.flat()).to.deep.equal(range(10));
     },
   },
   {

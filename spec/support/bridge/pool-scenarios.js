@@ -2,7 +2,7 @@
 import { expect } from 'chai';
 import { dispatchSettled, eventType } from 'rx-jeve';
 import { until } from './contract.js';
-import { asked, request, shared, unwanted } from './far-side.js';
+import { asked, request, shared, sleep, unwanted } from './far-side.js';
 import { POOL_DRAIN_SCENARIOS } from './pool-drain-scenarios.js';
 
 /** Where a worker ends when it throws, and where it lives on. */
@@ -266,6 +266,22 @@ export const POOL_SCENARIOS = [
       expect((await settle(near.events, 'sleep', 150)).ok).to.equal(true);
       expect(near.errors).to.have.length(1);
       expect(near.errors[0].message).to.include('maxDuration (600 ms)');
+      expect(near.count).to.deep.equal({ started: 2, live: 1 });
+    },
+  },
+  {
+    title: 'does not fail the events beside a cancelled one that waits past maxDuration',
+    async run({ startPool }) {
+      const near = startPool({ size: 1, maxDuration: 1500, maxInFlight: 4 });
+      const controller = new AbortController();
+      const cancelled = settle(near.events, 'endLater', 1e6, { signal: controller.signal });
+      await until(() => near.replies.includes('started'));
+      await sleep(1000);
+      const earlier = settle(near.events, 'sleep', 800);
+      controller.abort();
+      await cancelled;
+      expect((await earlier).ok).to.equal(true);
+      expect((await settle(near.events, 'sleep', 800)).ok).to.equal(true);
       expect(near.count).to.deep.equal({ started: 2, live: 1 });
     },
   },

@@ -6,7 +6,8 @@ import type { Engine } from '../../delivery/engine.js';
 import type { BusEvent } from '../../events/bus-event.js';
 import { forEachTarget, readDispatch } from '../../providers/dispatch-arguments.js';
 import { LateAnswers } from '../late-answers.js';
-import { Completion } from '../../../support/completion.js';
+import type { Completion } from '../../../support/completion.js';
+import { Counter } from '../../../support/counter.js';
 import { Queue } from '../../../support/queue.js';
 
 /** What a pipeline has emitted outside the call that gave it an event. */
@@ -24,8 +25,8 @@ export class LateOutput {
   readonly #fail: (error: unknown) => void;
   readonly #waiting = new Queue<Emission>();
   #placing: { readonly cause: Delivery; readonly answers: LateAnswers } | undefined;
-  /** Ends when nothing waits. */
-  #emptied: Completion | undefined;
+  /** It is one from the first emission that waits until the last has been dispatched. */
+  readonly #dispatching = new Counter();
 
   constructor(engine: Engine, fail: (error: unknown) => void) {
     this.#engine = engine;
@@ -34,15 +35,15 @@ export class LateOutput {
 
   /** Absent while nothing waits. */
   get emptied(): Completion | undefined {
-    return this.#emptied;
+    return this.#dispatching.zero;
   }
 
   add(events: readonly BusEvent[], lastGiven: Delivery | undefined): void {
     const running = this.#engine.leaveFastPath();
     const gate = running && !running.outcome ? running.addResponder(noop) : lastGiven?.responders;
     this.#waiting.push({ events, cause: running ?? lastGiven, gate });
-    if (this.#emptied) return;
-    this.#emptied = new Completion();
+    if (this.#dispatching.count > 0) return;
+    this.#dispatching.add();
     this.#dispatchNext();
   }
 
@@ -53,11 +54,7 @@ export class LateOutput {
 
   #dispatchNext(): void {
     const emission = this.#waiting.peek();
-    const emptied = this.#emptied!;
-    if (!emission) {
-      this.#emptied = undefined;
-      return emptied.settle();
-    }
+    if (!emission) return this.#dispatching.remove();
     const dispatch = (): void => {
       for (const event of emission.events) {
         if (this.#waiting.peek() === emission) inContext(EMPTY_CONTEXT, () => this.#dispatch(event, emission.cause));
