@@ -8,8 +8,8 @@ import { NEVER, of, Subject } from 'rxjs';
 import sinon from 'sinon';
 import { inFullBuild, ping, pong, summaryOf, UserAdded, Users, worded } from '../support/fixtures.js';
 import { takeWarned } from '../support/hooks.js';
-import { lastingWorkSuite } from './lasting-work.js';
-import { trapsSuite } from './traps.js';
+import { lastingWorkSuite } from './suites/lasting-work.js';
+import { trapsSuite } from './suites/listen.js';
 
 describe('in Angular', () => {
   useTestBed();

@@ -7,9 +7,9 @@ import { listen, provideEventBus } from 'rx-jeve/angular';
 import { animationFrameScheduler, asapScheduler, asyncScheduler, queueScheduler } from 'rxjs';
 import sinon from 'sinon';
 import { ping, range, sleep, throwing } from '../support/fixtures.js';
-import { lastingWorkSuite } from './lasting-work.js';
-import { settlingSuite } from './settling.js';
-import { trapsSuite } from './traps.js';
+import { lastingWorkSuite } from './suites/lasting-work.js';
+import { settlingSuite } from './suites/change-detection.js';
+import { trapsSuite } from './suites/listen.js';
 
 const SCHEDULERS = { none: undefined, queueScheduler, asapScheduler, asyncScheduler, animationFrameScheduler };
 
