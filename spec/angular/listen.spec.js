@@ -7,12 +7,12 @@ import { eventGroup, EventProvider, eventType, ListensTo, payload } from 'rx-jev
 import { EVENT_PROVIDER, listen, provideEventBus } from 'rx-jeve/angular';
 import { asyncScheduler, Subject, tap } from 'rxjs';
 import sinon from 'sinon';
-import { settlingSuite } from './suites/change-detection.js';
+import { changeDetectionSuite } from './suites/change-detection.js';
 import { inFullBuild, listOf, ping, record, sleep, UserAdded, Users } from '../support/fixtures.js';
 
 describe('listen, in a zoneless application', () => {
   useTestBed();
-  settlingSuite();
+  changeDetectionSuite();
 
   const showing = (options, type = ping) =>
     component((self) => listen(type, ({ payload }) => (self.text = payload), options));

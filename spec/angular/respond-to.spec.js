@@ -8,13 +8,9 @@ import { NEVER, of, Subject } from 'rxjs';
 import sinon from 'sinon';
 import { inFullBuild, ping, pong, summaryOf, UserAdded, Users, worded } from '../support/fixtures.js';
 import { takeWarned } from '../support/hooks.js';
-import { lastingWorkSuite } from './suites/lasting-work.js';
-import { trapsSuite } from './suites/listen.js';
 
 describe('in Angular', () => {
   useTestBed();
-  lastingWorkSuite();
-  trapsSuite();
 
   describe('respondTo', () => {
     it('lets a view that listens later see the question before an answer that is there at once', async () => {

@@ -8,17 +8,25 @@ import { animationFrameScheduler, asapScheduler, asyncScheduler, queueScheduler 
 import sinon from 'sinon';
 import { ping, range, sleep, throwing } from '../support/fixtures.js';
 import { lastingWorkSuite } from './suites/lasting-work.js';
-import { settlingSuite } from './suites/change-detection.js';
-import { trapsSuite } from './suites/listen.js';
+import { changeDetectionSuite } from './suites/change-detection.js';
+import { argumentErrorsSuite } from './suites/argument-errors.js';
+import { farewellSuite } from './suites/farewell.js';
+import { listenSuite } from './suites/listen.js';
+import { pipeFromSuite } from './suites/pipe-from.js';
+import { provideListenersSuite } from './suites/provide-listeners.js';
 
 const SCHEDULERS = { none: undefined, queueScheduler, asapScheduler, asyncScheduler, animationFrameScheduler };
 
 describe('with zone.js', function () {
   this.timeout(20000);
   useTestBed();
-  settlingSuite(provideZoneChangeDetection());
+  changeDetectionSuite(provideZoneChangeDetection());
   lastingWorkSuite(provideZoneChangeDetection());
-  trapsSuite(provideZoneChangeDetection());
+  farewellSuite(provideZoneChangeDetection());
+  provideListenersSuite(provideZoneChangeDetection());
+  listenSuite(provideZoneChangeDetection());
+  pipeFromSuite(provideZoneChangeDetection());
+  argumentErrorsSuite(provideZoneChangeDetection());
 
   it('calls ErrorHandler outside the zone, as Angular does', async () => {
     const zones = [];

@@ -3,6 +3,8 @@ import {
   ApplicationRef,
   ChangeDetectionStrategy,
   Component,
+  createEnvironmentInjector,
+  EnvironmentInjector,
   ErrorHandler,
   provideZonelessChangeDetection,
 } from '@angular/core';
@@ -43,6 +45,9 @@ export function application(...providers) {
   });
   return { errors, events: TestBed.inject(EVENT_PROVIDER), app: TestBed.inject(ApplicationRef) };
 }
+
+/** An injector below the application's, as a lazy route has. */
+export const route = (...providers) => createEnvironmentInjector(providers, TestBed.inject(EnvironmentInjector));
 
 /** An OnPush component that shows its plain field `text`. `construct` runs in its injection context. */
 export function component(construct, metadata) {

@@ -53,6 +53,9 @@ export const rejectionOf = (promise) => promise.then(throwing(new Error('expecte
 
 export const sleep = (milliseconds = 5) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
+/** Resolves when all that was dispatched before has been delivered. */
+export const delivered = (events) => events.dispatchAsync(eventType('marker')());
+
 export function deferred() {
   const result = {};
   result.promise = new Promise((resolve, reject) => Object.assign(result, { resolve, reject }));

@@ -1,4 +1,5 @@
 import { AbstractListenerStore, DefaultListenerStore, PriorityListenerStore } from 'rx-jeve';
+import { listOf, Users } from './fixtures.js';
 
 /** A user's store that brings only its storage. */
 class ArrayStore extends AbstractListenerStore {
@@ -27,3 +28,9 @@ export const STORES = PLAIN.flatMap((kind) => [
   kind,
   { ...kind, name: `the view of ${kind.name}`, create: () => kind.create().synchronizedView() },
 ]);
+
+/** Adds one listener for each priority, and returns their indexes in delivery order. */
+export function orderOf(store, priorities) {
+  priorities.forEach((priority, index) => store.add(Users, { index }, { priority }));
+  return listOf(store, Users).map(({ index }) => index);
+}

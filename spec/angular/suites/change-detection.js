@@ -24,7 +24,7 @@ const LISTENERS = {
   },
 };
 
-export function settlingSuite(...providers) {
+export function changeDetectionSuite(...providers) {
   for (const [name, scheduler] of Object.entries(SCHEDULERS)) {
     describe(`a dispatch during change detection, scheduler ${name}`, () => {
       for (const [who, register] of Object.entries(LISTENERS)) {

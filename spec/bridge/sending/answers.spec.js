@@ -1,10 +1,9 @@
 import { createRequire } from 'node:module';
-import { Worker } from 'node:worker_threads';
 import { expect } from 'chai';
 import { dispatchSettled, EventProvider, respond } from 'rx-jeve';
 import { bridge, originOf, overPort } from 'rx-jeve/bridge';
 import { NEVER } from 'rxjs';
-import { nearSide, until } from '../../support/bridge/contract.js';
+import { until } from '../../support/bridge/contract.js';
 import { deferred, payloadOf, ping, pong, range, record, sleep } from '../../support/fixtures.js';
 import { closeAfter } from '../../support/hooks.js';
 
@@ -97,18 +96,5 @@ describe("a far responder's answer", () => {
     expect(commonOriginOf).not.to.equal(originOf);
     expect(commonOriginOf(answer)).to.deep.equal(originOf(answer)).and.include({ attempt: 1 });
     expect(answer).to.deep.equal(Object.assign(Object.create(Object.getPrototypeOf(answer)), answer));
-  });
-});
-
-describe('a Node worker that throws', () => {
-  it('has its last events delivered, although this thread was busy', async () => {
-    const worker = new Worker(new URL('../../support/bridge/node-worker.js', import.meta.url), { execArgv: [] });
-    const { events, ask, heard, replies, errors } = nearSide(overPort(worker));
-    closeAfter(events);
-    await heard();
-    const asking = ask('throwAfter', 3);
-    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 300);
-    await asking;
-    expect([replies, errors[0].cause.message]).to.deep.equal([range(3), 'fatal']);
   });
 });

@@ -1,5 +1,16 @@
 import { expect } from 'chai';
-import { DispatchLimitError } from 'rx-jeve';
+import {
+  DefaultListenerStore,
+  DispatchLimitError,
+  EventProvider,
+  eventType,
+  link,
+  SequentialEvent,
+  SynchronousEventProvider,
+} from 'rx-jeve';
+import { asyncScheduler, queueScheduler } from 'rxjs';
+import sinon from 'sinon';
+import { create } from '../../support/bus.js';
 import {
   payloadOf,
   ping,
@@ -10,7 +21,9 @@ import {
   sleep,
   throwing,
   thrownBy,
+  Users,
 } from '../../support/fixtures.js';
+import { closeAfter } from '../../support/hooks.js';
 import { onEveryProvider } from '../../support/providers.js';
 
 const firstSentence = ({ message }) => message.split('.')[0];
@@ -150,3 +163,91 @@ onEveryProvider(
   },
   (kind) => !kind.nests,
 );
+
+describe('the synchronous provider', () => {
+  let events, errors;
+  const create = (limits) => {
+    errors = [];
+    const exceptionCallback = (error) => errors.push(error);
+    events = closeAfter(new SynchronousEventProvider(new DefaultListenerStore(), { exceptionCallback, ...limits }));
+  };
+
+  it('nests 200 dispatches by default', () => {
+    create();
+    events.on(ping, ({ payload }) => payload && events.dispatch(ping(payload - 1)));
+    const reports = [200, 201].map((depth) => (events.dispatch(ping(depth)), errors.length));
+    expect(reports).to.deep.equal([0, 1]);
+  });
+
+  it('gives a dispatch from a replayed handler its causes', () => {
+    create();
+    const state = eventType('state', { replay: true });
+    const [replayed, root, echo, other] = [
+      state(),
+      ...range(2).map(() => new SequentialEvent(0, Users)),
+      new SequentialEvent(0, pong),
+    ];
+    events.dispatch(replayed);
+    events.listeners().add(Users, {
+      go: () => events.on(state, () => [echo, other].forEach((event) => events.dispatch(event, 'go'))),
+    });
+    root.preventCascade();
+    events.dispatch(root, 'go');
+    expect(root.suppressed.map(({ event }) => event)).to.have.members([echo]);
+    expect(other.cause).to.equal(replayed);
+  });
+
+  it('limits a cycle that runs through replays', () => {
+    create({ maxCascadeDepth: 10 });
+    const state = eventType('state', { replay: true });
+    events.dispatch(state());
+    events.on(ping, () => events.on(state, () => events.dispatch(ping()), { once: true }));
+    events.dispatch(ping());
+    expect(errors.map(String)).to.match(
+      /^DispatchLimitError: the cycle ping → state → ping exceeds maxCascadeDepth \(10\)[^,]*$/,
+    );
+  });
+
+  it('no longer suppresses for an event whose delivery is over', async () => {
+    create();
+    const root = new SequentialEvent(0, Users);
+    const heard = record(events.observe(pong));
+    events.listeners().add(Users, { go: () => void events.dispatchAsync(ping()) });
+    events.on(ping, () => sleep());
+    events.on(ping, () => events.dispatch(pong()));
+    root.preventCascade(pong);
+    events.dispatch(root, 'go');
+    await events.whenIdle();
+    expect([heard.length, root.suppressed]).to.deep.equal([1, []]);
+  });
+
+  it('reports a cycle through a second provider once for each cascade', () => {
+    create({ maxCascadeDepth: 5 });
+    const heard = [];
+    const second = EventProvider.createDefault();
+    second.setExceptionCallback((error) => heard.push(error));
+    events.on(ping, () => range(2).forEach(() => second.dispatch(pong())));
+    second.on(pong, () => events.dispatch(ping()));
+    events.dispatch(ping());
+    expect(errors).to.have.length(1);
+    expect(heard).to.have.members([errors[0], errors[0]]);
+  });
+});
+
+describe('the size of a cascade', () => {
+  it('is not counted past a provider that allows endless ones', async () => {
+    const clock = sinon.useFakeTimers({ toFake: ['setInterval', 'clearInterval'] });
+    const [queue, timers, plain] = [
+      create({ maxCascadeSize: 3 }, queueScheduler),
+      create({}, asyncScheduler),
+      create(),
+    ];
+    link(timers.events, queue.events, { inherit: ping });
+    link(plain.events, timers.events, { inherit: false });
+    const heard = record(plain.events.observe(pong));
+    timers.events.on(ping, () => range(10).forEach(() => plain.events.dispatch(pong())));
+    queue.events.dispatch(ping());
+    await clock.runAllAsync();
+    expect([heard.length, timers.errors]).to.deep.equal([10, []]);
+  });
+});

@@ -140,3 +140,16 @@ describe("a 'concat' handler", () => {
     expect(errors).to.deep.equal([]);
   });
 });
+
+onEveryProvider('a poll whose rounds each finish after a timer', (create) => {
+  it('is no runaway, and leaves no timer', async () => {
+    const clock = sinon.useFakeTimers({ toFake: ['setTimeout', 'setInterval', 'clearInterval'], loopLimit: 5000 });
+    const { events, errors, log } = create({ maxCascadeSize: 10 });
+    events.on(ping, () => sleep(1000));
+    events.on(ping, () => log.push('round') && void events.events$);
+    events.events$.subscribe(() => log.length < 300 && void events.dispatchAsync(ping()));
+    const timersAtIdle = events.dispatchAsync(ping()).then(async () => (await events.whenIdle(), clock.countTimers()));
+    await clock.runAllAsync();
+    expect([log.length, errors, await timersAtIdle]).to.deep.equal([300, [], 0]);
+  });
+});

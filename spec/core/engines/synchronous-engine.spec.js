@@ -1,43 +1,11 @@
 import { expect } from 'chai';
-import { AbortionException, EventProvider, eventType, link, SequentialEvent } from 'rx-jeve';
+import { EventProvider, link, SequentialEvent } from 'rx-jeve';
 import { trace } from 'rx-jeve/devtools';
-import { EMPTY, lastValueFrom, NEVER, Observable, Subject, Subscription } from 'rxjs';
+import { EMPTY, NEVER, Observable, Subject } from 'rxjs';
 import sinon from 'sinon';
-import { payloadOf, ping, pong, record, throwing, Users, worded } from '../../support/fixtures.js';
+import { payloadOf, ping, pong, record, Users, worded } from '../../support/fixtures.js';
 import { closeAfter, takeWarned } from '../../support/hooks.js';
-import { onEveryProvider } from '../../support/providers.js';
-
-/** Subscribes as an operator does whose own subscriber has just left. */
-const subscribeTooLate = (source) =>
-  new Observable((subscriber) => (subscriber.unsubscribe(), source.subscribe(subscriber))).subscribe();
-
-onEveryProvider('the end of an awaited dispatch', (create) => {
-  it('is an error of dispatch$ after an abortion', async () => {
-    const { events } = create();
-    const abortion = new AbortionException();
-    events.on(ping, throwing(abortion));
-    expect(await lastValueFrom(events.dispatch$(ping())).catch((error) => error)).to.equal(abortion);
-  });
-
-  it('leaves nothing to replay if it comes before the delivery', async () => {
-    const { events } = create();
-    const state = eventType('state', { replay: true });
-    subscribeTooLate(events.dispatch$(state('cancelled')));
-    await events.whenIdle();
-    expect(record(events.observe(state), payloadOf)).to.deep.equal([]);
-  });
-
-  it('may come from a subscriber of events$', async () => {
-    const { events, log } = create();
-    const waiting = new Subscription();
-    events.on(ping, async () => {});
-    events.events$.subscribe(() => waiting.unsubscribe());
-    waiting.add(events.dispatch$(ping()).subscribe(() => log.push('answered')));
-    await events.whenIdle();
-    await events.dispatchAsync(pong());
-    expect(log).to.deep.equal([]);
-  });
-});
+import { subscribeTooLate } from '../../support/work.js';
 
 describe('on the synchronous provider', () => {
   const create = () => closeAfter(EventProvider.createDefault());

@@ -1,9 +1,12 @@
+import { execFileSync } from 'node:child_process';
+import { getEventListeners } from 'node:events';
 import { expect } from 'chai';
-import { DefaultListenerStore, SynchronousEventProvider } from 'rx-jeve';
+import { DefaultListenerStore, eventGroup, EventProvider, payload, PriorityListenerStore } from 'rx-jeve';
 import sinon from 'sinon';
-import { listOf, payloadOf, ping, record, sleep, throwing, UserEvent, Users } from '../../support/fixtures.js';
-import { takeUnhandled } from '../../support/hooks.js';
+import { inFullBuild, listOf, payloadOf, ping, record, Users, worded } from '../../support/fixtures.js';
 import { onEveryProvider } from '../../support/providers.js';
+
+const doc = eventGroup('doc', { saved: payload(), deleted: payload() });
 
 onEveryProvider('on', (create) => {
   it('ends by its handle, its signal or stopNotifying', async () => {
@@ -79,60 +82,50 @@ onEveryProvider('on', (create) => {
   });
 });
 
-onEveryProvider('observe', (create, kind) => {
-  it('is a listener in the store for as long as each subscription lasts', () => {
-    const { events, store } = create();
-    const stream = events.observe(ping);
-    const counts = record(store.snapshots(ping), (list) => list.length);
-    [stream.subscribe(), stream.subscribe()].forEach((subscription) => subscription.unsubscribe());
-    expect(counts).to.deep.equal([0, 1, 2, 1, 0]);
+describe('on', () => {
+  it('refuses a key without concurrency, and options of the wrong kind', () => {
+    const events = EventProvider.createDefault();
+    expect(() => events.on(ping, () => {}, { key: payloadOf })).to.throw(TypeError, 'key for ping has no effect alone');
+    expect(() => events.on(ping, () => {}, { concurrency: 'concat', key: 'id' })).to.throw(
+      TypeError,
+      worded('key for ping must be'),
+    );
+    expect(() => events.on(ping, () => {}, { background: 1 })).to.throw(
+      TypeError,
+      worded('background for ping must be true or'),
+    );
   });
 
-  it('has its place in the order, may set handled, and is stopped by it', async () => {
-    const { events, log } = create();
-    events.observe(ping, { priority: 2 }).subscribe(() => log.push('last'));
-    events.observe(ping, { priority: 1 }).subscribe((event) => (event.handled = log.push('stopper') > 0));
-    events.on(ping, () => log.push('first'));
-    events.dispatch(ping());
-    await events.whenIdle();
-    expect(log).to.deep.equal(['first', 'stopper', ...(kind.parallel ? ['last'] : [])]);
+  it('adds one abort listener for a whole group', () => {
+    const { signal } = new AbortController();
+    const handle = EventProvider.createDefault().on(doc, () => {}, { signal });
+    expect(getEventListeners(signal, 'abort')).to.have.length(1);
+    handle.unsubscribe();
+    expect(getEventListeners(signal, 'abort')).to.have.length(0);
   });
 
-  it('hears every provider that shares the store', () => {
-    const { events, store } = create();
-    const seen = record(events.observe(ping), payloadOf);
-    new SynchronousEventProvider(store).dispatch(ping(1));
-    expect(seen).to.deep.equal([1]);
+  it('says what is wrong when it or another method is called detached', () => {
+    const [events, store] = [EventProvider.createDefault(), new PriorityListenerStore()];
+    const methods = 'on observe dispatch dispatch$ dispatchAsync listeners whenIdle close canDispatch'.split(' ');
+    for (const name of methods)
+      expect(() => (0, events[name])(ping()), name).to.throw(TypeError, inFullBuild('Call it as events.', 'detached'));
+    for (const name of ['add', 'remove', 'get', 'clearAll'])
+      expect(() => (0, store[name])(ping)).to.throw(inFullBuild('as store.', 'detached'));
   });
 
-  it('hears one method through both kinds of target, and ignores the others', async () => {
-    const { events, errors } = create();
-    const seen = record(events.observe(Users, 'added'), ({ name }) => name);
-    events.dispatch(new UserEvent('ada'), 'added');
-    events.dispatch(new UserEvent('bob'), (listener, event) => listener.added(event));
-    events.dispatch(new UserEvent('cy'), 'deleted');
-    events.dispatch(new UserEvent('di'), (listener, event) => listener.deleted(event) ?? listener);
-    await events.whenIdle();
-    expect([seen, errors]).to.deep.equal([['ada', 'bob'], []]);
-  });
-
-  it('completes when the store drops it, on its signal, and after one event with once', async () => {
-    const { events, store } = create();
-    const controller = new AbortController();
-    const options = [{}, { signal: controller.signal }, { signal: AbortSignal.abort() }, { once: true }];
-    const logs = options.map((each) => record(events.observe(ping, each), payloadOf));
-    await events.dispatchAsync(ping(1));
-    controller.abort();
-    await events.dispatchAsync(ping(2));
-    store.clearAll(ping);
-    expect(logs).to.deep.equal([[1, 2, '|'], [1, '|'], ['|'], [1, '|']]);
-  });
-
-  it('leaves what a subscriber throws to RxJS', async () => {
-    const { events, errors } = create();
-    events.observe(ping).subscribe(throwing('boom'));
-    await events.dispatchAsync(ping());
-    await sleep();
-    expect([errors, takeUnhandled()]).to.deep.equal([[], ['boom']]);
+  it("warns after ten seconds of a 'concat' handler that awaits its own selection later on", () => {
+    const program = `
+      import sinon from 'sinon';
+      const clock = sinon.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+      const { EventProvider, eventType } = await import('rx-jeve');
+      const [events, saved] = [EventProvider.createDefault(), eventType('saved')];
+      console.warn = (_, text) => console.log(clock.now, text);
+      events.on(saved, async () => { await null; await events.dispatchAsync(saved()); }, { concurrency: 'concat' });
+      events.dispatch(saved());
+      await clock.runAllAsync();`;
+    const output = execFileSync(process.execPath, ['--input-type=module', '-e', program], { encoding: 'utf8' });
+    expect(output).to.match(
+      inFullBuild(/^10000 rx-jeve: an awaited dispatch of saved waits for the 'concat' handler.*\n$/, /^$/),
+    );
   });
 });

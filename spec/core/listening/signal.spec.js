@@ -1,26 +1,10 @@
-// Many callers that wait for one thing share one subscription to it.
 import { getEventListeners } from 'node:events';
 import { expect } from 'chai';
 import { dispatchSettled } from 'rx-jeve';
-import { NEVER, Observable, Subject } from 'rxjs';
-import sinon from 'sinon';
+import { NEVER, Subject } from 'rxjs';
 import { create } from '../../support/bus.js';
-import { deferred, ping, range, sleep, throwing } from '../../support/fixtures.js';
+import { ping, range, sleep, throwing } from '../../support/fixtures.js';
 import { takeUnhandled } from '../../support/hooks.js';
-
-describe('many callers of whenIdle', () => {
-  it('subscribe no more often than one, and all resolve', async () => {
-    const [{ events }, work] = [create(), deferred()];
-    events.on(ping, () => work.promise);
-    events.dispatch(ping());
-    const first = events.whenIdle();
-    const subscribe = sinon.spy(Observable.prototype, 'subscribe');
-    const others = range(100).map(() => events.whenIdle());
-    expect(subscribe.callCount).to.equal(0);
-    work.resolve();
-    await Promise.all([first, ...others]);
-  });
-});
 
 describe('one signal', () => {
   it('has one listener for all its settled dispatches and registrations, and ends them all', async () => {

@@ -1,6 +1,6 @@
 import { expect } from 'chai';
-import { AbortionException } from 'rx-jeve';
-import { lastValueFrom, repeat } from 'rxjs';
+import { AbortionException, eventType } from 'rx-jeve';
+import { lastValueFrom, Observable, repeat, Subscription } from 'rxjs';
 import sinon from 'sinon';
 import {
   deferred,
@@ -18,6 +18,7 @@ import {
 } from '../../support/fixtures.js';
 import { takeLogged } from '../../support/hooks.js';
 import { onEveryProvider } from '../../support/providers.js';
+import { subscribeTooLate } from '../../support/work.js';
 
 onEveryProvider('dispatch$', (create, kind) => {
   it('is cold, and emits the event for each subscriber', async () => {
@@ -174,72 +175,30 @@ onEveryProvider('dispatch$', (create, kind) => {
   });
 });
 
-onEveryProvider('busy$ and whenIdle', (create, kind) => {
-  it('is busy without a gap from the dispatch to the last promise', async () => {
+onEveryProvider('the end of an awaited dispatch', (create) => {
+  it('is an error of dispatch$ after an abortion', async () => {
     const { events } = create();
-    const states = record(events.busy$);
-    events.on(ping, () => sleep());
-    events.on(ping, () => sleep().then(throwing('boom')));
-    await events.dispatchAsync(ping());
-    await events.whenIdle();
-    expect(states).to.deep.equal([false, true, false]);
+    const abortion = new AbortionException();
+    events.on(ping, throwing(abortion));
+    expect(await lastValueFrom(events.dispatch$(ping())).catch((error) => error)).to.equal(abortion);
   });
 
-  it(kind.nests ? 'is never busy for plain listeners' : 'is busy once for a whole cascade', async () => {
+  it('leaves nothing to replay if it comes before the delivery', async () => {
     const { events } = create();
-    const states = record(events.busy$);
-    events.on(ping, ({ payload }) => payload && events.dispatch(ping(payload - 1)));
-    events.dispatch(ping(3));
+    const state = eventType('state', { replay: true });
+    subscribeTooLate(events.dispatch$(state('cancelled')));
     await events.whenIdle();
-    expect(states).to.deep.equal(kind.nests ? [false] : [false, true, false]);
+    expect(record(events.observe(state), payloadOf)).to.deep.equal([]);
   });
 
-  it('loses nothing to a close after whenIdle, not even what an idle moment sets off', async () => {
+  it('may come from a subscriber of events$', async () => {
     const { events, log } = create();
-    events.on(ping, ({ payload }) => sleep().then(() => events.dispatch(pong(payload))));
-    events.on(pong, ({ payload }) => log.push(payload));
-    events.dispatch(ping(1));
-    const idle = events.whenIdle();
-    events.busy$.subscribe((busy) => !busy && log.length === 1 && events.dispatch(ping(2)));
-    await idle;
-    events.close();
-    expect(log).to.deep.equal([1, 2]);
-  });
-
-  it('waits for the promise of the next listener when a listener asks', async () => {
-    const { events, log } = create();
-    const asked = deferred();
-    events.on(ping, () => asked.resolve(events.whenIdle()));
-    events.on(ping, () => sleep().then(() => log.push('done')));
-    events.dispatch(ping());
-    await asked.promise;
-    expect(log).to.deep.equal(['done']);
-  });
-
-  it('ends on close, whatever is pending', async () => {
-    const { events } = create();
-    events.on(ping, () => new Promise(() => {}));
-    events.dispatch(ping());
-    const [states, idle] = [record(events.busy$), events.whenIdle()];
-    events.close();
-    await idle;
-    await events.whenIdle();
-    expect([states, record(events.busy$)]).to.deep.equal([
-      [true, false, '|'],
-      [false, '|'],
-    ]);
-  });
-
-  it('keeps the order when a subscriber of busy$ dispatches, and stops when one closes', async () => {
-    const { events } = create();
-    const seen = record(events.observe(ping), payloadOf);
-    const reactions = [() => events.dispatch(ping(2)), () => events.close()];
+    const waiting = new Subscription();
     events.on(ping, async () => {});
-    events.busy$.subscribe((busy) => busy && reactions.shift()());
-    for (const payload of [1, 3]) {
-      events.dispatch(ping(payload));
-      await events.whenIdle();
-    }
-    expect(seen).to.deep.equal(kind.immediate ? [1, 2, 3, '|'] : [1, 2, '|']);
+    events.events$.subscribe(() => waiting.unsubscribe());
+    waiting.add(events.dispatch$(ping()).subscribe(() => log.push('answered')));
+    await events.whenIdle();
+    await events.dispatchAsync(pong());
+    expect(log).to.deep.equal([]);
   });
 });

@@ -1,8 +1,6 @@
-import { execFileSync } from 'node:child_process';
 import { expect } from 'chai';
 import { eventGroup, EventProvider, payload, SequentialEvent } from 'rx-jeve';
 import { reactive, ref, watchEffect } from 'vue';
-import { root } from '../../../scripts/packing.js';
 import { listOf, payloadOf, ping, record, UserEvent, Users } from '../../support/fixtures.js';
 import { onEveryProvider } from '../../support/providers.js';
 
@@ -51,25 +49,5 @@ describe('the core', () => {
     const seen = record(events.observe(ping), payloadOf);
     events.dispatch(ping(1));
     expect(seen).to.deep.equal([1]);
-  });
-
-  it('works where there is no WeakRef and no process', () => {
-    const program = `
-      const { deepStrictEqual } = await import('node:assert');
-      await import('rxjs');
-      const { log } = console;
-      delete globalThis.WeakRef;
-      delete globalThis.process;
-      const { EventProvider, eventType } = await import('rx-jeve');
-      const [events, ping] = [EventProvider.createDefault(), eventType('ping')];
-      events.on(ping, function once(event) {
-        event.stopNotifying(once);
-        deepStrictEqual(event, ping());
-        log('told');
-      });
-      events.dispatch(ping());
-      events.dispatch(ping());`;
-    const output = execFileSync(process.execPath, ['--input-type=module', '-e', program], { cwd: root });
-    expect(String(output)).to.equal('told\n');
   });
 });

@@ -1,16 +1,10 @@
-import { getEventListeners } from 'node:events';
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { AbstractListenerStore, DefaultListenerStore, listenerClass, PriorityListenerStore } from 'rx-jeve';
+import { DefaultListenerStore, listenerClass, PriorityListenerStore } from 'rx-jeve';
 import sinon from 'sinon';
-import { listOf, range, record, throwing, thrownBy, Users } from '../../support/fixtures.js';
+import { listOf, range, record, Users } from '../../support/fixtures.js';
 import { PROPERTY_SETTINGS } from '../../support/properties.js';
-
-/** Adds one listener for each priority, and returns their indexes in delivery order. */
-function orderOf(store, priorities) {
-  priorities.forEach((priority, index) => store.add(Users, { index }, { priority }));
-  return listOf(store, Users).map(({ index }) => index);
-}
+import { orderOf } from '../../support/stores.js';
 
 describe('PriorityListenerStore', () => {
   it('gives lower values first, and ties in the order added', () => {
@@ -75,55 +69,5 @@ describe('the work of keeping order', () => {
     const reads = sinon.spy(store, '~list');
     view.add(classes[0], {});
     expect([...new Set(reads.args.flat())]).to.have.members([classes[0]]);
-  });
-});
-
-describe('AbstractListenerStore', () => {
-  const withStorage = (overrides) =>
-    new (class extends DefaultListenerStore {
-      createStorage() {
-        return Object.assign(new Set(), overrides);
-      }
-    })();
-
-  it('leaves nothing behind when its storage refuses a registration', () => {
-    const [store, { signal }] = [withStorage({ add: throwing('full') }), new AbortController()];
-    expect(thrownBy(() => store.add(Users, {}, { signal }))).to.equal('full');
-    expect([getEventListeners(signal, 'abort'), listOf(store, Users)]).to.deep.equal([[], []]);
-  });
-
-  it('finishes a removal that its storage fails, and then throws', () => {
-    const [store, { signal }] = [withStorage({ delete: throwing('stuck') }), new AbortController()];
-    const [leaving, staying] = [{ onUnregister: sinon.spy() }, {}];
-    const handle = store.add(Users, leaving, { signal });
-    store.add(Users, staying);
-    expect(thrownBy(() => handle.unsubscribe())).to.equal('stuck');
-    expect([getEventListeners(signal, 'abort'), handle.closed, leaving.onUnregister.callCount]).to.deep.equal([
-      [],
-      true,
-      1,
-    ]);
-    expect(listOf(store, Users)).to.have.members([staying]);
-  });
-
-  it('asks a subclass of the priority store for its order after each change', () => {
-    class HighestFirst extends PriorityListenerStore {
-      order(registrations) {
-        return super.order(registrations).toReversed();
-      }
-    }
-    const store = new HighestFirst();
-    const lists = record(store.snapshots(Users), (list) => list.map(({ index }) => index).join(''));
-    orderOf(store, [1, 3, 2]);
-    expect(lists).to.deep.equal(['', '0', '10', '120']);
-  });
-
-  it('needs only an ordering', () => {
-    class NewestFirst extends AbstractListenerStore {
-      order(registrations) {
-        return registrations.reverse();
-      }
-    }
-    expect(orderOf(new NewestFirst(), [undefined, undefined, undefined])).to.deep.equal([2, 1, 0]);
   });
 });

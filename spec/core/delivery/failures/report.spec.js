@@ -1,18 +1,6 @@
 import { expect } from 'chai';
-import { AbortionException } from 'rx-jeve';
 import sinon from 'sinon';
-import {
-  payloadOf,
-  ping,
-  pong,
-  range,
-  record,
-  rejectionOf,
-  throwing,
-  thrownBy,
-  UserAdded,
-  Users,
-} from '../../../support/fixtures.js';
+import { ping, pong, range, record, throwing, UserAdded, Users } from '../../../support/fixtures.js';
 import { takeLogged } from '../../../support/hooks.js';
 import { onEveryProvider } from '../../../support/providers.js';
 
@@ -100,98 +88,5 @@ onEveryProvider('failures', (create) => {
     events.dispatch(ping());
     await events.whenIdle();
     expect(log).to.deep.equal(['ran']);
-  });
-});
-
-onEveryProvider('AbortionException', (create, kind) => {
-  const abortion = new AbortionException('stop');
-
-  for (const from of ['listener', 'callback']) {
-    it(`from a ${from} ends that event only, and ${kind.immediate ? 'reaches the caller' : 'is logged'}`, async () => {
-      const { events, errors, log } = create(from === 'callback' ? { exceptionCallback: throwing(abortion) } : {});
-      const delivered = record(events.events$, payloadOf);
-      events.on(ping, ({ payload }) => {
-        if (payload !== 1) return;
-        events.dispatch(ping(2));
-        throw from === 'listener' ? abortion : 'boom';
-      });
-      events.on(ping, ({ payload }) => log.push(payload));
-      if (kind.immediate) expect(thrownBy(() => events.dispatch(ping(1)))).to.equal(abortion);
-      else events.dispatch(ping(1));
-      await events.whenIdle();
-      expect([log, delivered, errors, loggedErrors()]).to.deep.equal([[2], [2], [], kind.immediate ? [] : [abortion]]);
-    });
-  }
-
-  it(`in a nested event ${kind.nests ? 'reaches the listener that dispatched it' : 'is logged'}`, async () => {
-    const { events, log } = create();
-    events.on(pong, throwing(abortion));
-    events.on(ping, () => {
-      try {
-        events.dispatch(pong());
-      } catch (error) {
-        log.push(error);
-      }
-    });
-    events.dispatch(ping());
-    await events.whenIdle();
-    expect([log, loggedErrors()]).to.deep.equal(kind.nests ? [[abortion], []] : [[], [abortion]]);
-  });
-
-  it('as a rejection that nobody waits for is logged', async () => {
-    const { events, errors } = create();
-    events.on(ping, () => Promise.reject(abortion));
-    events.dispatch(ping());
-    await events.whenIdle();
-    expect([errors, loggedErrors()]).to.deep.equal([[], [abortion]]);
-  });
-
-  it('errors an awaited dispatch, whether thrown or rejected', async () => {
-    const { events } = create();
-    const delivered = record(events.events$);
-    events.on(ping, throwing(abortion));
-    events.on(pong, () => Promise.reject(abortion));
-    for (const type of [ping, pong]) expect(await rejectionOf(events.dispatchAsync(type()))).to.equal(abortion);
-    await events.whenIdle();
-    expect(delivered).to.deep.equal([]);
-  });
-});
-
-onEveryProvider('the interceptor', (create) => {
-  it('wraps each notification, may skip one, and does not hear of listeners without the method', async () => {
-    const seen = [];
-    const { events, store, log } = create({
-      interceptor({ listener, event, notifyListener }) {
-        seen.push(`${listener.id} ${event.name}`);
-        return listener.id !== 1 && notifyListener();
-      },
-    });
-    for (const id of [1, 2]) store.add(Users, { id, added: () => log.push(id) });
-    store.add(Users, { id: 3 });
-    events.dispatch(new UserAdded('ada'));
-    await events.whenIdle();
-    expect([seen, log]).to.deep.equal([['1 ada', '2 ada'], [2]]);
-  });
-
-  it('hears of observe only for its own method, and of a once handler only once', async () => {
-    const { events, log } = create({
-      interceptor: ({ event, notifyListener }) => (log.push(event.name), notifyListener()),
-    });
-    events.observe(Users, 'a').subscribe();
-    events.observe(Users, 'b', { once: true }).subscribe();
-    for (const method of ['a', 'b', 'b', 'c']) events.dispatch(new UserAdded(method), method);
-    await events.whenIdle();
-    expect(log).to.deep.equal(['a', 'b']);
-  });
-
-  it('passes on failures and promises, and its own failure counts as the listener’s', async () => {
-    const skipped = sinon.spy();
-    const { events, errors } = create({
-      interceptor: (invocation) => (invocation.listener === skipped ? throwing('own')() : invocation.notifyListener()),
-    });
-    [skipped, throwing('thrown'), () => Promise.reject('rejected')].forEach((handler) => events.on(ping, handler));
-    events.dispatch(ping());
-    await events.whenIdle();
-    expect(errors).to.deep.equal(['own', 'thrown', 'rejected']);
   });
 });

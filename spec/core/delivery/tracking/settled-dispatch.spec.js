@@ -325,3 +325,37 @@ describe('dispatchSettled', () => {
     expect(summaryOf(await dispatchSettled(events, ping()))).to.equal('delivered: closes cancelled');
   });
 });
+
+describe('a settled dispatch', () => {
+  it('is delivered to the end when a listener closes the provider', async () => {
+    const { events } = create();
+    events.on(ping, function close() {
+      events.close();
+    });
+    events.on(ping, function next() {});
+    expect(summaryOf(await dispatchSettled(events, ping()))).to.equal('delivered: close ok, next ok');
+  });
+
+  it('has a late abortion logged only once nobody waits', async () => {
+    const { events } = create();
+    const slow = deferred();
+    events.on(ping, () => Promise.reject(new AbortionException()));
+    events.on(ping, () => slow.promise);
+    const settling = dispatchSettled(events, ping());
+    await sleep();
+    expect(takeLogged()).to.deep.equal([]);
+    slow.reject(new AbortionException());
+    await settling;
+    expect(takeLogged()).to.have.length(1);
+  });
+});
+
+describe('a settled dispatch on a closed provider', () => {
+  it('is cancelled even if its event chooses no target', async () => {
+    const { events } = create();
+    events.close();
+    expect((await dispatchSettled(events, Object.assign(new UserAdded(), { defaultDispatch() {} }))).outcome).to.equal(
+      'cancelled',
+    );
+  });
+});

@@ -1,9 +1,9 @@
 // Whose turn it is among the jobs of one handler, after others have ended or been withdrawn.
 import { expect } from 'chai';
-import { dispatchSettled, eventType, respond } from 'rx-jeve';
-import { EMPTY, NEVER, Subject } from 'rxjs';
+import { dispatchSettled } from 'rx-jeve';
+import { NEVER, Subject } from 'rxjs';
 import { create } from '../../../support/bus.js';
-import { deferred, payloadOf, ping, pong, range, record } from '../../../support/fixtures.js';
+import { deferred, ping, pong, range } from '../../../support/fixtures.js';
 import { takeWarned } from '../../../support/hooks.js';
 
 /** A handler of `ping(index)` whose job lasts until `gates[index]` completes. */
@@ -100,31 +100,5 @@ describe("an 'exhaust' handler", () => {
     await settled;
     events.dispatch(ping(2));
     expect(started).to.deep.equal([0, 1]);
-  });
-});
-
-describe('a responder of a replay type', () => {
-  it("answers once when another provider's listener adds it", () => {
-    const user = eventType('user', { replay: true });
-    const [{ events }, other] = [create(), create().events];
-    const answers = record(events.observe(pong), payloadOf);
-    events.dispatch(user('a'));
-    other.on(ping, () => void respond(events, user, ({ payload }) => pong(payload)));
-    other.dispatch(ping());
-    expect(answers).to.deep.equal(['a']);
-  });
-});
-
-describe('a once handler', () => {
-  it('is called again by an interceptor that has waited before it retries', async () => {
-    const interceptor = async ({ notifyListener }) => {
-      for (const attempt of range(2)) await Promise.resolve(attempt).then(notifyListener);
-    };
-    const { events } = create({ interceptor });
-    let calls = 0;
-    events.on(ping, () => (calls++, EMPTY), { once: true, concurrency: 'merge' });
-    events.on(ping, () => void calls++, { once: true });
-    await events.dispatchAsync(ping());
-    expect(calls).to.equal(4);
   });
 });

@@ -1,17 +1,12 @@
 // How an Observable's work ends: cancelled while it emits, with a teardown that throws, or never begun.
 import { expect } from 'chai';
-import { dispatchSettled, eventType, respond } from 'rx-jeve';
-import { concat, defer, EMPTY, finalize, from, ignoreElements, map, NEVER, of, Subject, tap, timer } from 'rxjs';
+import { dispatchSettled, respond } from 'rx-jeve';
+import { concat, defer, EMPTY, finalize, from, ignoreElements, map, of, Subject, tap, timer } from 'rxjs';
 import { until } from '../../../support/bridge/contract.js';
-import { create } from '../../../support/bus.js';
-import { inFullBuild, payloadOf, ping, pong, range, record, throwing } from '../../../support/fixtures.js';
-import { takeLogged, takeWarned } from '../../../support/hooks.js';
+import { payloadOf, ping, pong, range, record, throwing } from '../../../support/fixtures.js';
+import { takeLogged } from '../../../support/hooks.js';
 import { onEveryProvider } from '../../../support/providers.js';
-
-const REGISTER = {
-  on: (events, handler, type = ping) => events.on(type, handler, { concurrency: 'switch' }),
-  respond: (events, handler, type = ping) => respond(events, type, handler, { concurrency: 'switch' }),
-};
+import { REGISTER } from '../../../support/work.js';
 
 for (const [name, register] of Object.entries(REGISTER)) {
   onEveryProvider(`the Observable of ${name}`, (create) => {
@@ -78,27 +73,3 @@ onEveryProvider(
   },
   (kind) => !kind.immediate,
 );
-
-describe('a handler with concurrency', () => {
-  for (const [what, result, advice] of [
-    ['a generator', function* () {}, 'from('],
-    ['an async generator', async function* () {}, 'from('],
-    ['a ReadableStream', () => new ReadableStream(), 'from('],
-    ['a foreign Observable', () => ({ subscribe() {} }), 'from('],
-    ['a Subscription', () => NEVER.subscribe(), 'without subscribe'],
-  ]) {
-    it(`draws one warning if it returns ${what}`, () => {
-      const [{ events }, type] = [create(), eventType('fresh')];
-      REGISTER.on(events, result, type);
-      range(2).forEach(() => events.dispatch(type()));
-      expect(takeWarned().map((text) => text.includes(advice))).to.deep.equal(inFullBuild([true], []));
-    });
-  }
-
-  it("has each cancelled signal abort with the platform's AbortError", () => {
-    const [{ events }, signals] = [create(), []];
-    REGISTER.on(events, (event, ...rest) => (signals.push(...rest), NEVER));
-    range(3).forEach(() => events.dispatch(ping()));
-    expect(signals.map(({ reason }) => reason?.name)).to.deep.equal(['AbortError', 'AbortError', undefined]);
-  });
-});
