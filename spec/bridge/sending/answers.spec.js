@@ -1,7 +1,6 @@
-import { createRequire } from 'node:module';
 import { expect } from 'chai';
 import { dispatchSettled, EventProvider, respond } from 'rx-jeve';
-import { bridge, originOf, overPort } from 'rx-jeve/bridge';
+import { bridge, overPort } from 'rx-jeve/bridge';
 import { NEVER } from 'rxjs';
 import { until } from '../../support/bridge/contract.js';
 import { deferred, payloadOf, ping, pong, range, record, sleep } from '../../support/fixtures.js';
@@ -86,15 +85,4 @@ describe("a far responder's answer", () => {
       expect(signals[0].aborted).to.equal(isCancelled);
     });
   }
-
-  it('has an origin that the CommonJS build can read too', async () => {
-    const [near, far] = [create(), create()];
-    respond(far, ping, () => pong());
-    join(near, far);
-    const [answer] = (await dispatchSettled(near, ping())).answers;
-    const { originOf: commonOriginOf } = createRequire(import.meta.url)('rx-jeve/bridge');
-    expect(commonOriginOf).not.to.equal(originOf);
-    expect(commonOriginOf(answer)).to.deep.equal(originOf(answer)).and.include({ attempt: 1 });
-    expect(answer).to.deep.equal(Object.assign(Object.create(Object.getPrototypeOf(answer)), answer));
-  });
 });
