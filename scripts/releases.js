@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { rollup } from 'rollup';
@@ -23,11 +23,8 @@ const fromSource = (lib) => ({
   transform: (code) => ts.transpile(code, { target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.ES2022 }),
 });
 
-/** Builds a release from the repository's history, and returns its folder. Inside that, `rx-jeve` is that release. */
-export async function buildRelease(commit) {
-  const folder = join(root, '.cache/releases', commit);
-  if (existsSync(join(folder, 'package.json'))) return folder;
-  mkdirSync(folder, { recursive: true });
+/** Writes the entries of a release and its `package.json` to `folder`, and returns their names, with that one last. */
+async function compile(commit, folder) {
   run(root, 'git', 'archive', `--output=${folder}/source.tar`, commit, 'lib');
   run(folder, 'tar', '-xf', 'source.tar');
   const exports = {};
@@ -38,6 +35,21 @@ export async function buildRelease(commit) {
     await built.write({ file: join(folder, exports[entry]) });
   }
   writeFileSync(join(folder, 'package.json'), JSON.stringify({ name: 'rx-jeve', type: 'module', exports }));
+  return [...Object.values(exports), 'package.json'];
+}
+
+/** Builds a release from the repository's history, and returns its folder. Inside that, `rx-jeve` is that release. */
+export async function buildRelease(commit) {
+  const folder = join(root, '.cache/releases', commit);
+  if (existsSync(join(folder, 'package.json'))) return folder;
+  mkdirSync(folder, { recursive: true });
+  // Other processes may build or read this release meanwhile. A rename never shows them half a file.
+  const draft = mkdtempSync(`${folder}-`);
+  try {
+    for (const name of await compile(commit, draft)) renameSync(join(draft, name), join(folder, name));
+  } finally {
+    rmSync(draft, { recursive: true, force: true });
+  }
   return folder;
 }
 

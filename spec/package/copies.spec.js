@@ -32,7 +32,12 @@ const USES = {
 
 describe('the functions of one release', () => {
   let current;
-  before(() => (current = loadCopy()));
+  before(async function () {
+    // The first run in a checkout compiles each release.
+    this.timeout(600_000);
+    for (const release of RELEASES) await importRelease(release);
+    current = loadCopy();
+  });
 
   for (const release of RELEASES) {
     it(`refuse a provider of ${release} by name, and its own refuse ours`, async () => {
