@@ -13,7 +13,7 @@ describe('the specs, with other versions of the peers', () => {
       peer: 'rxjs',
       version: '7.8.2',
       packages: ['rxjs@7.8.2'],
-      specs: [...specsOf('core/providers', 'core/engines', 'core/delivery'), '--ignore=**/runaway.spec.js'],
+      specs: [...specsOf('core'), '--ignore=**/runaway.spec.js'],
     },
     { peer: '@angular/core', version: '20.0', packages: angular('20.0'), specs: specsOf('angular') },
     { peer: '@angular/core', version: '20.3', packages: angular('20.3'), specs: specsOf('angular') },
