@@ -19,6 +19,7 @@ import { EVENT_PROVIDER, listen, provideEventBus } from 'rx-jeve/angular';
 import { animationFrameScheduler, asyncScheduler, queueScheduler } from 'rxjs';
 import { deferred, payloadOf, ping, pong, record, rejectionOf, sleep, throwing } from '../support/fixtures.js';
 import { takeLogged, takeWarned } from '../support/hooks.js';
+import { until } from '../support/bridge/contract.js';
 
 describe('the Angular bus', () => {
   useTestBed();
@@ -164,7 +165,7 @@ describe('the Angular bus', () => {
       listen(ping, () => sleep().then(throwing('late')), { injector });
       injector.get(EVENT_PROVIDER).dispatch(ping());
       injector.destroy();
-      await sleep(20);
+      await until(() => errors.length > 0);
       expect(errors).to.deep.equal(['late']);
     });
 

@@ -9,6 +9,7 @@ import { asyncScheduler, Subject, tap } from 'rxjs';
 import sinon from 'sinon';
 import { changeDetectionSuite } from './suites/change-detection.js';
 import { inFullBuild, listOf, ping, record, sleep, UserAdded, Users } from '../support/fixtures.js';
+import { until } from '../support/bridge/contract.js';
 
 describe('listen, in a zoneless application', () => {
   useTestBed();
@@ -89,7 +90,7 @@ describe('listen, in a zoneless application', () => {
     const Wrapper = component(() => {}, { imports: [Sender], template: `<${Sender.selector} />` });
     const template = `<${Listener.selector} /><${Wrapper.selector} />`;
     const fixture = await render(component(() => {}, { imports: [Listener, Wrapper], template }));
-    await sleep(20);
+    await until(() => fixture.text() !== 'nothing');
     await fixture.whenStable();
     expect(fixture.text()).to.equal('late');
   });
@@ -174,7 +175,7 @@ describe('listen, in a zoneless application', () => {
       events.dispatch(ping());
       await sleep(20);
       work.next('value');
-      await sleep(20);
+      await until(() => fixture.text() !== 'nothing');
       expect(fixture.text()).to.equal('value');
       fixture.destroy();
       expect([work.observed, record(events.busy$)[0]]).to.deep.equal([false, false]);

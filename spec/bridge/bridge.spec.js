@@ -19,6 +19,7 @@ import { z } from 'zod';
 import { until } from '../support/bridge/contract.js';
 import {
   deferred,
+  delivered,
   inFullBuild,
   payloadOf,
   ping,
@@ -26,7 +27,6 @@ import {
   range,
   record,
   rejectionOf,
-  sleep,
   throwing,
   Users,
 } from '../support/fixtures.js';
@@ -180,7 +180,7 @@ onEveryProvider('a bridge', (create, kind) => {
     closeAfter(port1);
     bridge(near.events, overPort(port1), { send: [ping, state, other] });
     for (const event of [ping('ping'), state('new state')]) near.events.dispatch(event);
-    await sleep(20);
+    await delivered(near.events);
     bridge(far.events, overPort(port2), { receive: [ping, state, other] });
     await near.events.whenIdle();
     expect(seen).to.deep.equal(['old other', 'ping', 'new state']);
@@ -286,11 +286,14 @@ describe('a bridge', () => {
       (events, index) => (events.dispatch(state(`own ${index}`)), record(events.observe(state), payloadOf)),
     );
     const bridges = buses.map((events, index) =>
-      bridge(events, overChannel(index ? 'three' : given), { send: state, receive: state }),
+      bridge(events, overChannel(index ? 'three' : given), { send: [state, ping], receive: [state, ping] }),
     );
+    const markers = buses.map((events) => record(events.observe(ping)));
     buses[0].dispatch(state('new'));
     await until(() => seen.every((heard) => heard.length > 1));
-    await sleep(20);
+    // An echo would arrive before its sender's marker.
+    for (const events of buses) events.dispatch(ping());
+    await until(() => markers.every((heard) => heard.length >= 3));
     expect(seen).to.deep.equal(range(3).map((index) => [`own ${index}`, 'new']));
     bridges[0].unsubscribe();
     expect(() => given.postMessage('still open')).not.to.throw();

@@ -5,7 +5,7 @@ import { dispatchSettled, EventProvider, respond } from 'rx-jeve';
 import { bridge, overPool, overPort } from 'rx-jeve/bridge';
 import { Subject } from 'rxjs';
 import { until } from '../support/bridge/contract.js';
-import { ping, pong, range, sleep } from '../support/fixtures.js';
+import { deferred, ping, pong, range, sleep } from '../support/fixtures.js';
 import { closeAfter } from '../support/hooks.js';
 
 setFlagsFromString('--expose-gc');
@@ -47,10 +47,10 @@ describe('the memory of a bridge', function () {
   }
 
   const STUCK = {
-    'a bridge that has not opened': (port) => overPort(port),
-    'a pool whose worker is stuck'(port, otherPort) {
+    'a bridge that has not opened': (port, _, onStuck) => (onStuck(), overPort(port)),
+    'a pool whose worker is stuck'(port, otherPort, onStuck) {
       const far = create();
-      far.on(ping, () => new Promise(() => {}));
+      far.on(ping, () => new Promise(() => onStuck()));
       bridge(far, overPort(otherPort), { receive: ping }).errors$.subscribe();
       return overPool([port]);
     },
@@ -59,9 +59,11 @@ describe('the memory of a bridge', function () {
     it(`lets go of the cancelled events of ${name}`, async () => {
       const [near, { port1, port2 }, codes] = [create(), new MessageChannel(), new Set()];
       near.setExceptionCallback(({ code }) => codes.add(code));
-      bridge(near, transportOver(closeAfter(port1), port2), { send: ping, maxPending: 10 }).errors$.subscribe();
+      const stuck = deferred();
+      const transport = transportOver(closeAfter(port1), port2, stuck.resolve);
+      bridge(near, transport, { send: ping, maxPending: 10 }).errors$.subscribe();
       near.dispatch(ping());
-      await sleep(50);
+      await stuck.promise;
       const growth = await growthOf(async () => {
         for (let count = 0; count < 1000; count++) {
           const controller = new AbortController();

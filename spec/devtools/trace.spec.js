@@ -4,6 +4,7 @@ import { AbortionException, EventProvider, link, SequentialEvent } from 'rx-jeve
 import { trace } from 'rx-jeve/devtools';
 import { NEVER } from 'rxjs';
 import sinon from 'sinon';
+import { until } from '../support/bridge/contract.js';
 import { deferred, ping, pong, record, rejectionOf, sleep, throwing, UserAdded, Users } from '../support/fixtures.js';
 import { closeAfter, takeLogged } from '../support/hooks.js';
 import { runOnBus } from '../support/model/bus.js';
@@ -57,7 +58,7 @@ onEveryProvider('trace', (create, kind) => {
       { concurrency: 'exhaust' },
     );
     for (const event of [new UserAdded(), ping(), ping()]) events.dispatch(event);
-    await sleep(20);
+    await until(() => records.length >= 2);
     expect(records).to.deep.equal([
       'Users delivered, Audit ok, (anonymous) skipped, observe ok, observe skipped',
       'ping delivered, vetoed skipped, busy dropped',
@@ -123,10 +124,10 @@ onEveryProvider('trace', (create, kind) => {
     const once = (name, listener) => events.on(ping, named(name, listener), { once: true });
     once('aborter', throwing(new AbortionException()));
     await rejectionOf(events.dispatchAsync(ping()));
-    const gate = deferred();
-    once('slow', () => gate.promise);
+    const [started, gate] = [deferred(), deferred()];
+    once('slow', () => (started.resolve(), gate.promise));
     const waiter = events.dispatch$(ping()).subscribe();
-    await sleep(10);
+    await started.promise;
     gate.resolve(waiter.unsubscribe());
     await events.whenIdle();
     expect(records.splice(0)).to.deep.equal(['ping aborted, aborter failed', 'ping cancelled, slow ok']);
@@ -156,7 +157,7 @@ onEveryProvider('trace', (create, kind) => {
     );
     events.on(ping, named('next'));
     events.dispatch(ping());
-    await sleep(10);
+    await until(() => records.includes('|'));
     expect(records).to.deep.equal([
       `ping ${kind.parallel ? 'cancelled' : 'delivered'}, closer ok, next ${kind.parallel ? 'skipped' : 'ok'}`,
       '|',

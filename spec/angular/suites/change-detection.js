@@ -5,6 +5,7 @@ import { expect } from 'chai';
 import { EVENT_PROVIDER, listen, provideEventBus } from 'rx-jeve/angular';
 import { asapScheduler, asyncScheduler, queueScheduler } from 'rxjs';
 import { ping, pong, range, sleep } from '../../support/fixtures.js';
+import { until } from '../../support/bridge/contract.js';
 
 const SCHEDULERS = { none: undefined, queueScheduler, asapScheduler, asyncScheduler };
 const ALWAYS = { changeDetection: ChangeDetectionStrategy.Default };
@@ -74,7 +75,7 @@ export function changeDetectionSuite(...providers) {
         for (const round of range(8)) {
           events.dispatch(pong());
           await app.whenStable();
-          for (let before; before !== rows; await sleep(12)) before = rows;
+          await until(() => Number(fixture.text()) >= 3 * (round + 1));
           await app.whenStable();
           expect(fixture.text()).to.equal(String(3 * (round + 1)));
         }

@@ -3,7 +3,8 @@ import { EVENT_PROVIDER, provideEventBus } from 'rx-jeve/angular';
 import { asapScheduler } from 'rxjs';
 import { application, component, render, route } from '../../support/angular.js';
 import { DestroyRef, inject, runInInjectionContext } from '@angular/core';
-import { payloadOf, ping, record, sleep, throwing } from '../../support/fixtures.js';
+import { payloadOf, ping, record, throwing } from '../../support/fixtures.js';
+import { until } from '../../support/bridge/contract.js';
 
 const sayFarewell = () => {
   const events = inject(EVENT_PROVIDER);
@@ -43,7 +44,7 @@ export function farewellSuite(...mode) {
         const events = injector.get(EVENT_PROVIDER);
         injector.get(DestroyRef).onDestroy(throwing(new Error('boom')));
         expect(() => injector.destroy()).to.throw('boom');
-        await sleep();
+        await until(() => !events.canDispatch());
         expect(events.canDispatch()).to.equal(false);
       });
     });

@@ -1,10 +1,11 @@
 import { application, component, render } from '../../support/angular.js';
-import { ChangeDetectionStrategy, Injectable, inject, NgZone } from '@angular/core';
+import { ChangeDetectionStrategy, inject, Injectable, NgZone } from '@angular/core';
 import { TestBed } from '@angular/core/testing';
 import { expect } from 'chai';
 import { listen, provideEventBus, respondTo } from 'rx-jeve/angular';
 import { asapScheduler, map, tap, timer } from 'rxjs';
 import { deferred, ping, pong, sleep } from '../../support/fixtures.js';
+import { until } from '../../support/bridge/contract.js';
 
 /** What holds stability, and what shows on the screen. It is run with and without zone.js. */
 export function lastingWorkSuite(...mode) {
@@ -13,7 +14,7 @@ export function lastingWorkSuite(...mode) {
       let events, app;
       beforeEach(() => ({ events, app } = application(...mode, provideEventBus({ scheduler }))));
       const dispatch = () => TestBed.inject(NgZone).run(() => events.dispatch(ping()));
-      const isStable = () => Promise.race([app.whenStable().then(() => true), sleep(150).then(() => false)]);
+      const isStable = () => app.whenStable().then(() => true);
       const untilAborted = (_, signal) =>
         new Promise(() => {
           const id = setTimeout(() => {}, 300_000);
@@ -39,7 +40,8 @@ export function lastingWorkSuite(...mode) {
           const work = deferred();
           TestBed.runInInjectionContext(() => start(ping, () => work.promise, { concurrency: 'merge' }));
           dispatch();
-          expect(await isStable()).to.equal(false);
+          // No event shows that stability will not come. A busy machine cannot fail this wait.
+          expect(await Promise.race([isStable(), sleep(150).then(() => false)])).to.equal(false);
           work.resolve();
           expect(await isStable()).to.equal(true);
         });
@@ -57,7 +59,7 @@ export function lastingWorkSuite(...mode) {
               component((self) => start(ping, () => later(() => (self.text = 'late')), { background: true })),
             );
             dispatch();
-            await sleep(60);
+            await until(() => fixture.text() !== 'nothing');
             await app.whenStable();
             expect(fixture.text()).to.equal('late');
           });
@@ -75,7 +77,7 @@ export function lastingWorkSuite(...mode) {
         const metadata = { template: '{{ state.text }}', changeDetection: ChangeDetectionStrategy.Default };
         const fixture = await render(component((self) => (self.state = inject(State)), metadata));
         dispatch();
-        await sleep(60);
+        await until(() => fixture.text() !== 'nothing');
         expect(fixture.text()).to.equal('late');
       });
     });

@@ -4,7 +4,8 @@ import { of, Subject } from 'rxjs';
 import sinon from 'sinon';
 import { application, component, render, route } from '../../support/angular.js';
 import { ɵɵreplaceMetadata, signal } from '@angular/core';
-import { ping, sleep } from '../../support/fixtures.js';
+import { ping } from '../../support/fixtures.js';
+import { until } from '../../support/bridge/contract.js';
 
 /** Which views `listen` refreshes, and when its work ends. The suite runs with and without zone.js. */
 export function listenSuite(...mode) {
@@ -30,7 +31,7 @@ export function listenSuite(...mode) {
         );
         refreshed.clear();
         events.dispatch(ping(3));
-        await sleep();
+        await until(() => fixture.text().includes('x'));
         await app.whenStable();
         expect(fixture.text()).to.equal('---x-');
         expect([...refreshed]).to.deep.equal([3]);

@@ -4,7 +4,8 @@ import { dispatchSettled, EventProvider, eventType, request, respond } from 'rx-
 import { bridge, overPool, overPort } from 'rx-jeve/bridge';
 import { firstValueFrom, from, switchMap } from 'rxjs';
 import { nearSide, until } from '../../support/bridge/contract.js';
-import { deferred, ping, pong, range, record, sleep } from '../../support/fixtures.js';
+import { whenQuiet } from '../../support/bridge/ports.js';
+import { deferred, ping, pong, range, record } from '../../support/fixtures.js';
 import { closeAfter } from '../../support/hooks.js';
 
 describe('a pool of worker threads', () => {
@@ -62,8 +63,8 @@ describe('a pool', () => {
       { send: [ping, pong] },
     );
     await Promise.all([pool, ...workers].map((each) => each.whenOpen()));
-    await sleep(20);
-    const started = async () => (await sleep(20), log.splice(0).sort());
+    await whenQuiet(channels);
+    const started = async () => (await whenQuiet(channels), log.splice(0).sort());
     return { events, pool, workers, channels, started, finish: (name) => gates.get(name).resolve() };
   }
 
@@ -95,13 +96,13 @@ describe('a pool', () => {
   });
 
   it('gives a type only to the workers that receive it, and to none if none does', async () => {
-    const { events, workers, started, finish } = await start([ping, pong]);
+    const { events, workers, channels, started, finish } = await start([ping, pong]);
     events.dispatch(pong('a'));
     expect(await started()).to.deep.equal(['1: a']);
     finish('a');
     await events.whenIdle();
     workers[1].unsubscribe();
-    await sleep(20);
+    await whenQuiet(channels);
     const failures = record(events.failures$);
     await events.dispatchAsync(pong('b'));
     expect([await started(), failures]).to.deep.equal([[], []]);

@@ -3,7 +3,7 @@ import { Worker } from 'node:worker_threads';
 import { expect } from 'chai';
 import { overPort } from 'rx-jeve/bridge';
 import { root } from '../../../scripts/packing.js';
-import { nearSide } from '../../support/bridge/contract.js';
+import { nearSide, until } from '../../support/bridge/contract.js';
 import { reply } from '../../support/bridge/far-side.js';
 import { codesOf, connect } from '../../support/bridge/ports.js';
 import { range, sleep } from '../../support/fixtures.js';
@@ -47,7 +47,7 @@ describe('overPort, to a worker thread', () => {
     await worker.terminate();
     const { statuses, errors } = connect(worker);
     expect(statuses).to.deep.equal(['closed']);
-    await sleep();
+    await until(() => errors.length > 0);
     expect(codesOf(errors)).to.deep.equal(['disconnected']);
   });
 

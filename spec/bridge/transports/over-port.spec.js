@@ -7,8 +7,8 @@ import sinon from 'sinon';
 import { reactive } from 'vue';
 import { until } from '../../support/bridge/contract.js';
 import { reply, serve } from '../../support/bridge/far-side.js';
-import { codesOf, connect, ports } from '../../support/bridge/ports.js';
-import { inFullBuild, ping, range, record, sleep } from '../../support/fixtures.js';
+import { codesOf, connect, countBeforeMarker, ports } from '../../support/bridge/ports.js';
+import { inFullBuild, ping, range, record } from '../../support/fixtures.js';
 import { closeAfter, takeWarned } from '../../support/hooks.js';
 import { PROPERTY_SETTINGS } from '../../support/properties.js';
 
@@ -39,7 +39,7 @@ describe('overPort', () => {
     const [port, farPort] = ports();
     serve(overPort(farPort)).crossing.unsubscribe();
     const { heard, statuses } = connect(port);
-    await sleep(20);
+    await countBeforeMarker(farPort, port);
     expect(statuses).to.deep.equal(['connecting']);
     serve(overPort(farPort));
     expect(await heard()).to.deep.equal([]);
@@ -67,8 +67,9 @@ describe('overPort', () => {
     await first.heard();
     first.crossing.unsubscribe();
     connect(port);
-    await sleep(200);
-    expect(takeWarned())
+    const warned = [];
+    await until(() => warned.push(...takeWarned()) > 0);
+    expect(warned)
       .to.have.length(1)
       .and.match(inFullBuild(/reconnect: true/, /had a bridge before/));
   });

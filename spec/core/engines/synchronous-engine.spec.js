@@ -1,7 +1,7 @@
 import { expect } from 'chai';
 import { EventProvider, link, SequentialEvent } from 'rx-jeve';
 import { trace } from 'rx-jeve/devtools';
-import { EMPTY, NEVER, Observable, Subject } from 'rxjs';
+import { EMPTY, NEVER, Subject } from 'rxjs';
 import sinon from 'sinon';
 import { payloadOf, ping, pong, record, Users, worded } from '../../support/fixtures.js';
 import { closeAfter, takeWarned } from '../../support/hooks.js';

@@ -1,7 +1,8 @@
 import { expect } from 'chai';
 import { dispatchSettled, link } from 'rx-jeve';
 import { Subject } from 'rxjs';
-import { deferred, ping, pong, rejectionOf, sleep } from '../../support/fixtures.js';
+import { until } from '../../support/bridge/contract.js';
+import { deferred, delivered, ping, pong, rejectionOf, sleep } from '../../support/fixtures.js';
 import { onEveryProvider } from '../../support/providers.js';
 
 onEveryProvider('a link at a close', (create) => {
@@ -31,7 +32,8 @@ onEveryProvider('a link at a close', (create) => {
     events.on(ping, () => dialog.events.close());
     events.on(ping, () => log.push('next'));
     expect((await rejectionOf(dialog.events.dispatchAsync(ping(2)))).message).to.include('was closed');
-    await sleep(40);
+    await until(() => log.includes('next'));
+    await delivered(events);
     gate.complete();
     await events.whenIdle();
     expect(log).to.deep.equal(['job 1', 'next', 'job 2']);

@@ -2,8 +2,9 @@
 import { expect } from 'chai';
 import { AbortionException, dispatchSettled, eventType, forgetReplay, link, respond } from 'rx-jeve';
 import { asapScheduler } from 'rxjs';
+import { until } from '../../support/bridge/contract.js';
 import { create } from '../../support/bus.js';
-import { deferred, payloadOf, ping, pong, range, record, sleep, throwing } from '../../support/fixtures.js';
+import { deferred, delivered, payloadOf, ping, pong, range, record, sleep, throwing } from '../../support/fixtures.js';
 
 const start = eventType('start');
 const user = eventType('user', { replay: true });
@@ -68,7 +69,7 @@ describe('a scheduled child', () => {
       aborting.on(ping, throwing(new AbortionException()));
       send(parent);
       expect(() => parent.dispatch(start())).to.throw(AbortionException);
-      await sleep();
+      await delivered(first);
       expect(heard.map(({ length }) => length)).to.deep.equal([1, 1, 0]);
     });
   }
@@ -89,7 +90,7 @@ describe('a scheduled child', () => {
     childOf(child, now()).on([ping, pong], ({ listenerClass }) => void log.push(listenerClass));
     respond(child, ping, () => pong());
     parent.dispatch(ping());
-    await sleep();
+    await until(() => log.length >= 2);
     expect(log).to.deep.equal([ping, pong]);
   });
 
@@ -100,7 +101,7 @@ describe('a scheduled child', () => {
     respond(child, ping, () => pong('answer'));
     const heard = record(child.observe(pong), payloadOf);
     parent.dispatch(ping());
-    await sleep();
+    await until(() => heard.length >= 2);
     expect(heard).to.deep.equal(['from below', 'answer']);
   });
 

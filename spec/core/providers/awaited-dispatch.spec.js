@@ -1,9 +1,10 @@
 import { expect } from 'chai';
 import { AbortionException, eventType } from 'rx-jeve';
-import { lastValueFrom, Observable, repeat, Subscription } from 'rxjs';
+import { lastValueFrom, repeat, Subscription } from 'rxjs';
 import sinon from 'sinon';
 import {
   deferred,
+  delivered,
   payloadOf,
   ping,
   pong,
@@ -26,7 +27,7 @@ onEveryProvider('dispatch$', (create, kind) => {
     const event = new UserAdded('ada');
     store.add(Users, { added: () => log.push('added') });
     const streams = [events.dispatch$(event), events.dispatch$(event, 'added')];
-    await sleep();
+    await delivered(events);
     expect(log).to.deep.equal([]);
     const results = [...streams, ...streams].map((stream) => record(stream));
     await events.whenIdle();
@@ -163,7 +164,7 @@ onEveryProvider('dispatch$', (create, kind) => {
     if (!kind.parallel) events.on(ping, () => log.push('second'));
     const attempt = () => [record(events.dispatch$(ping())), rejectionOf(events.dispatchAsync(ping()))];
     const running = attempt();
-    await sleep();
+    await delivered(events);
     const queued = attempt();
     events.close();
     gate.resolve();

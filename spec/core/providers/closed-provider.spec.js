@@ -1,5 +1,6 @@
 import { expect } from 'chai';
 import sinon from 'sinon';
+import { until } from '../../support/bridge/contract.js';
 import { listOf, ping, pong, record, sleep, throwing, thrownBy, UserEvent, Users } from '../../support/fixtures.js';
 import { onEveryProvider } from '../../support/providers.js';
 
@@ -45,6 +46,8 @@ onEveryProvider('close', (create, kind) => {
     });
     events.on(ping, ({ payload }) => log.push(payload));
     [ping(1), ping(2)].forEach((event) => events.dispatch(event));
+    await until(() => !events.canDispatch());
+    // A delivery that was still scheduled would run before this timer.
     await sleep();
     expect(log).to.deep.equal(kind.parallel ? [] : [1]);
   });

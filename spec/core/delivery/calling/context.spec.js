@@ -3,14 +3,15 @@ import { expect } from 'chai';
 import { EventProvider, respond } from 'rx-jeve';
 import { Subject } from 'rxjs';
 import sinon from 'sinon';
-import { ping, pong, sleep, throwing } from '../../../support/fixtures.js';
+import { delivered, ping, pong, sleep, throwing } from '../../../support/fixtures.js';
 import { closeAfter } from '../../../support/hooks.js';
 import { onEveryProvider } from '../../../support/providers.js';
 
 const storage = new AsyncLocalStorage();
-after(() => storage.disable());
 
 const sendAs = (users, send) => users.map((user) => storage.run(user, () => send(user)));
+
+after(() => storage.disable());
 
 onEveryProvider('async context', (create) => {
   /** Logs `who` if it runs in the context of the user in the event's payload. */
@@ -46,7 +47,7 @@ onEveryProvider('async context', (create) => {
     const work = (event) => (noting(log, 'work')(event), gates[gates.push(new Subject()) - 1]);
     events.on(ping, work, { concurrency: 'concat' });
     sendAs(['A', 'B'], (user) => events.dispatch(ping(user)));
-    await sleep(20);
+    await delivered(events);
     sendAs(['stranger', 'another'], () => gates.shift().error('boom'));
     expect(log).to.deep.equal(['work', 'callback', 'work', 'callback']);
   });

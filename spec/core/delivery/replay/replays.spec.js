@@ -1,7 +1,17 @@
 import { expect } from 'chai';
 import { AbortionException, eventType } from 'rx-jeve';
 import { take } from 'rxjs';
-import { deferred, listOf, payloadOf, ping, record, rejectionOf, sleep, throwing } from '../../../support/fixtures.js';
+import {
+  deferred,
+  delivered,
+  listOf,
+  payloadOf,
+  ping,
+  record,
+  rejectionOf,
+  sleep,
+  throwing,
+} from '../../../support/fixtures.js';
 import { takeLogged } from '../../../support/hooks.js';
 import { onEveryProvider } from '../../../support/providers.js';
 
@@ -39,7 +49,7 @@ onEveryProvider('replay', (create, kind) => {
         await events.dispatchAsync(state('good'));
         events.on(state, ({ payload }) => gates[payload]?.promise);
         const waiters = [0, 1].map((payload) => events.dispatch$(state(payload)).subscribe({ error() {} }));
-        await sleep(20);
+        await delivered(events);
         const seen = [];
         for (const index of order) {
           if (ending === 'aborted') gates[index].reject(new AbortionException());

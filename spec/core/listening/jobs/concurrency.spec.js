@@ -2,7 +2,18 @@ import { expect } from 'chai';
 import { BusEvent, DispatchLimitError, eventType, listenerClass } from 'rx-jeve';
 import { defer, EMPTY, finalize, NEVER, Observable, of, Subject, throwError } from 'rxjs';
 import { until } from '../../../support/bridge/contract.js';
-import { deferred, payloadOf, ping, pong, range, record, sleep, throwing, UserAdded } from '../../../support/fixtures.js';
+import {
+  deferred,
+  delivered,
+  payloadOf,
+  ping,
+  pong,
+  range,
+  record,
+  sleep,
+  throwing,
+  UserAdded,
+} from '../../../support/fixtures.js';
 import { takeWarned } from '../../../support/hooks.js';
 import { onEveryProvider } from '../../../support/providers.js';
 import { expectSlipWarnings } from '../../../support/warnings.js';
@@ -22,7 +33,7 @@ onEveryProvider('concurrency', (createBus, kind) => {
       return as === 'promise' ? work.forEach(() => {}) : work;
     };
     const handle = events.on(selection, handler, { concurrency, ...options });
-    const send = (...payloads) => (payloads.forEach((payload) => events.dispatch(ping(payload))), sleep(15));
+    const send = (...payloads) => (payloads.forEach((payload) => events.dispatch(ping(payload))), delivered(events));
     const end = (payload, ...error) => (
       error.length ? works[payload].error(...error) : works[payload].complete(),
       sleep(0)

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { dispatchSettled, eventType, respond } from 'rx-jeve';
+import { dispatchSettled, eventType } from 'rx-jeve';
 import { finalize, NEVER, of } from 'rxjs';
 import sinon from 'sinon';
 import { create } from '../../../support/bus.js';

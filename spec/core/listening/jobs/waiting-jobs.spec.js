@@ -35,7 +35,7 @@ onEveryProvider('work that waits for its turn', (create) => {
     for (const event of [doc.saved(), doc.saved(), doc.deleted()]) events.dispatch(event);
     await delivered(events);
     store.clearAll(doc.saved);
-    await sleep();
+    await delivered(events);
     expect(log).to.deep.equal(['doc/saved', 'doc/deleted']);
   });
 

@@ -1,6 +1,6 @@
 // How an Observable's work ends: cancelled while it emits, with a teardown that throws, or never begun.
 import { expect } from 'chai';
-import { dispatchSettled, respond } from 'rx-jeve';
+import { dispatchSettled } from 'rx-jeve';
 import { concat, defer, EMPTY, finalize, from, ignoreElements, map, of, Subject, tap, timer } from 'rxjs';
 import { until } from '../../../support/bridge/contract.js';
 import { payloadOf, ping, pong, range, record, throwing } from '../../../support/fixtures.js';
