@@ -11,6 +11,7 @@ import { record } from '../support/fixtures.js';
 import { closeAfter } from '../support/hooks.js';
 
 const { version } = JSON.parse(readFileSync(`${root}package.json`));
+const VERSIONS = { '619c558': '0.1.0', '46e4176': '0.1.0', bd6806f: '1.0.0' };
 const nowhere = { connect: () => ({ send() {}, close() {} }) };
 const ENTRIES = ['rx-jeve', 'rx-jeve/bridge', 'rx-jeve/devtools'];
 
@@ -42,13 +43,16 @@ describe('the functions of one release', () => {
   for (const release of RELEASES) {
     it(`refuse a provider of ${release} by name, and its own refuse ours`, async () => {
       const old = await importRelease(release);
+      // Releases name each other from 1.0.0 on.
+      const oldVersion = VERSIONS[release];
+      const refusal =
+        oldVersion === '0.1.0' ? 'must be' : `is of rx-jeve ${version}, and this function of ${oldVersion}`;
       for (const [name, use] of Object.entries(USES)) {
         expect(() => use(current, old.EventProvider.createDefault()), name).to.throw(
           TypeError,
-          `is of rx-jeve 0.1.0, and this function of ${version}`,
+          `is of rx-jeve ${oldVersion}, and this function of ${version}`,
         );
-        if (old[name])
-          expect(() => use(old, current.EventProvider.createDefault()), name).to.throw(TypeError, 'must be');
+        if (old[name]) expect(() => use(old, current.EventProvider.createDefault()), name).to.throw(TypeError, refusal);
       }
     });
   }
