@@ -1,5 +1,5 @@
 // Runs Stryker on a copy of the checkout, because it edits the source in place and its runner needs mocha 11.
-// Arguments go to `stryker run`, as in `npm run test:mutation -- --mutate lib/replay/replays.ts`.
+// Arguments go to `stryker run`, as in `npm run test:mutation -- --mutate lib/core/delivery/replay/replays.ts`.
 import { spawnSync } from 'node:child_process';
 import { copyCheckout, run } from './packing.js';
 

@@ -4,7 +4,7 @@ import { FlushRounds } from '../core/delivery/flush-rounds.js';
 import { DispatchLimitError } from '../index.js';
 import type { BridgeListener } from './sending/bridge-listener.js';
 import type { Inbox } from './receiving/inbox.js';
-import type { Parts } from './parts.js';
+import type { BridgeParts } from './parts.js';
 import type { Connection } from './transport.js';
 
 const orEnd = (work: Promise<void>, lifetime: Subscription): Promise<void> =>
@@ -13,14 +13,14 @@ const orEnd = (work: Promise<void>, lifetime: Subscription): Promise<void> =>
 /** How one bridge finishes its work, under `drain` of its provider or under its own. Every wait ends with the bridge. */
 export class BridgeDrain implements Drainable {
   readonly stage = 0;
-  readonly #parts: Parts;
+  readonly #parts: BridgeParts;
   readonly #inbox: Inbox;
   readonly #listener: BridgeListener;
   readonly #lifetime: Subscription;
   #connection: Connection<unknown> | undefined;
   #intakeStopped: Promise<void> | undefined;
 
-  constructor(parts: Parts, inbox: Inbox, listener: BridgeListener, lifetime: Subscription) {
+  constructor(parts: BridgeParts, inbox: Inbox, listener: BridgeListener, lifetime: Subscription) {
     this.#parts = parts;
     this.#inbox = inbox;
     this.#listener = listener;

@@ -15,7 +15,7 @@ import { Identity, randomId } from './identity.js';
 import { Inbox } from './receiving/inbox.js';
 import { Outbox } from './sending/outbox.js';
 import { Questions } from './sending/questions.js';
-import type { Settings } from './settings.js';
+import type { BridgeSettings } from './settings.js';
 import type { Connection, Endpoint, Problem, Transport } from './transport.js';
 
 /** The inside of a bridge: its state, what its transport may ask of it, and its life from `start` to its end. */
@@ -26,7 +26,7 @@ export class LocalEndpoint {
   readonly errors$ = this.#errors.asObservable();
   readonly subscription = new Subscription(() => this.#tearDown());
   readonly #engine: Engine;
-  readonly #settings: Settings;
+  readonly #settings: BridgeSettings;
   readonly #identity: Identity;
   readonly #listener: BridgeListener;
   readonly #inbox: Inbox;
@@ -42,7 +42,7 @@ export class LocalEndpoint {
   #earlyErrors: BridgeError[] | undefined = [];
   #draining: Promise<void> | undefined;
 
-  constructor(engine: Engine, settings: Settings) {
+  constructor(engine: Engine, settings: BridgeSettings) {
     const identity = Identity.of(engine);
     const outbox = new Outbox(settings.maxPending, settings.receives.size > 0 ? new Questions(identity.id) : undefined);
     const parts = { engine, settings, identity, outbox, bridgeId: randomId(), report: this.#emit };

@@ -2,12 +2,12 @@ import type { Engine } from '../core/delivery/engine.js';
 import type { BridgeError } from './bridge-error.js';
 import type { Identity } from './identity.js';
 import type { Outbox } from './sending/outbox.js';
-import type { Settings } from './settings.js';
+import type { BridgeSettings } from './settings.js';
 
 /** What the listener and the inbox of one bridge both work with. */
-export interface Parts {
+export interface BridgeParts {
   readonly engine: Engine;
-  readonly settings: Settings;
+  readonly settings: BridgeSettings;
   readonly identity: Identity;
   readonly outbox: Outbox;
   readonly bridgeId: string;

@@ -33,7 +33,7 @@ export interface BridgeOptions {
 export type Types = ReadonlyMap<string, EventType<unknown>>;
 
 /** The checked options of a bridge. */
-export interface Settings extends MetadataOptions, Pick<BridgeOptions, 'priority' | 'idOf'> {
+export interface BridgeSettings extends MetadataOptions, Pick<BridgeOptions, 'priority' | 'idOf'> {
   readonly sends: Types;
   readonly receives: Types;
   readonly maxPending: number;
@@ -53,7 +53,7 @@ function typesByName(selection: EventSelection | undefined, parameter: string): 
 }
 
 /** Checks the options of a bridge. */
-export function readSettings(options: BridgeOptions): Settings {
+export function readSettings(options: BridgeOptions): BridgeSettings {
   const { send, receive, priority, maxPending = 100_000, metadata, idOf } = checkOptions(options);
   if (DEV) warnOfUnknownOptions(options, ['send', 'receive', 'priority', 'maxPending', 'metadata', 'idOf']);
   const sends = typesByName(send, 'send');

@@ -5,7 +5,7 @@ import { describeDenial } from './errors.js';
 const LOST = 'the connection was lost before the server confirmed it. It may or may not have gone out.';
 
 /** The publishes of one turn, which share a round trip. */
-interface Batch {
+interface PublishBatch {
   readonly number: number;
   readonly flushed: Promise<void>;
   readonly confirmations: Map<string, Promise<Answer>>;
@@ -20,7 +20,7 @@ export class Confirmations {
   readonly #proven = new Set<string>();
   /** The last denial of each subject, and the number of the latest batch when it came. */
   readonly #denied = new Map<string, { readonly problem: Problem; readonly batch: number }>();
-  #batch: Batch | undefined;
+  #batch: PublishBatch | undefined;
   #batches = 0;
 
   constructor(connection: NatsConnection) {
@@ -29,7 +29,7 @@ export class Confirmations {
 
   /** What becomes of the message that has just been published on `subject`. */
   confirm(subject: string): Promise<Answer> {
-    const batch: Batch = (this.#batch ??= {
+    const batch: PublishBatch = (this.#batch ??= {
       number: ++this.#batches,
       flushed: this.#flushSoon(),
       confirmations: new Map(),
@@ -52,7 +52,7 @@ export class Confirmations {
     await this.#connection.flush();
   }
 
-  async #judge(subject: string, { number, flushed }: Batch): Promise<Answer> {
+  async #judge(subject: string, { number, flushed }: PublishBatch): Promise<Answer> {
     try {
       await flushed;
     } catch (cause) {

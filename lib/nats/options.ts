@@ -1,7 +1,6 @@
 import { checkOptions, rejectArgument } from '../support/check.js';
 import { DEV } from '../support/dev.js';
-import { warn } from '../support/log.js';
-import { printable } from '../support/text.js';
+import { warnOfUnknownOptions } from '../support/unknown-options.js';
 import { checkCodec, type Codec } from './format/cloud-event.js';
 import { checkPrefix, checkStream } from './format/names.js';
 
@@ -33,9 +32,7 @@ export const TRANSPORT_OPTIONS = 'create start receiveOwn maxAttempts backoff ma
 /** Requires an options object and returns it. It warns of each option that is not `known`. */
 export function checkKnownOptions<Options extends object>(options: Options, owner: string, known: string[]): Options {
   const checked = checkOptions(options);
-  for (const name of Object.keys(checked).filter((each) => !known.includes(each))) {
-    warn(`${owner} has no option ${printable(name)}, and ignores it.`, DEV && `Its options are ${known.join(', ')}.`);
-  }
+  if (DEV) warnOfUnknownOptions(checked, known, { name: owner });
   return checked;
 }
 

@@ -4,7 +4,7 @@ import type { Answer, Connection, Endpoint, Transport } from '../bridge/index.js
 import { checkCodec, type Codec, CONTENT_TYPE, decode } from './format/cloud-event.js';
 import { denialIn, describeDenial, messageOf, refusalOf } from './errors.js';
 import { checkConnection, ConnectionStatus } from './connection-status.js';
-import { headersOf, type Message, open, type Packet, packerFor, unreadable } from './format/messages.js';
+import { headersOf, type RawMessage, open, type OutgoingMessage, packerFor, unreadable } from './format/messages.js';
 import { checkPrefix, subjectOf } from './format/names.js';
 import { loseServer } from './lose-server.js';
 import { checkKnownOptions } from './options.js';
@@ -19,7 +19,7 @@ export interface NatsOptions {
 }
 
 function subscribe(connection: NatsConnection, endpoint: Endpoint, { prefix, codec }: NatsOptions) {
-  function hear(type: string, message: Message): void {
+  function hear(type: string, message: RawMessage): void {
     try {
       void endpoint.receive(decode(open(message), type, codec));
     } catch (error) {
@@ -38,7 +38,7 @@ function subscribe(connection: NatsConnection, endpoint: Endpoint, { prefix, cod
     );
 }
 
-function broadcast(connection: NatsConnection, endpoint: Endpoint, options: NatsOptions): Connection<Packet> {
+function broadcast(connection: NatsConnection, endpoint: Endpoint, options: NatsOptions): Connection<OutgoingMessage> {
   checkConnection(connection);
   const pack = packerFor(endpoint.sends, options.prefix, options.codec);
   const publishing = { headers: headersOf([['Content-Type', CONTENT_TYPE]]) };
@@ -51,7 +51,7 @@ function broadcast(connection: NatsConnection, endpoint: Endpoint, options: Nats
     if (problem) endpoint.report(problem);
   });
 
-  function send({ subject, data }: Packet): Promise<Answer> {
+  function send({ subject, data }: OutgoingMessage): Promise<Answer> {
     try {
       connection.publish(subject, data, publishing);
     } catch (error) {

@@ -29,7 +29,7 @@ export interface SupervisorSettings {
   readonly gracePeriod: number;
 }
 
-interface Run {
+interface WorkerRun {
   readonly worker: OwnedWorker;
   connection?: Connection<unknown>;
   hasThrown?: true;
@@ -50,7 +50,7 @@ export class Supervisor implements Connection<Packet> {
   readonly #settings: SupervisorSettings;
   readonly #endpoint: PlaceEndpoint;
   readonly #inZone = captureZone();
-  #run: Run | undefined;
+  #run: WorkerRun | undefined;
   /** Starts the next worker, or gives up on one that has thrown. */
   #timer: ReturnType<typeof setTimeout> | undefined;
   /** How many workers have been started since the last handshake, and since the last event. */
@@ -162,12 +162,12 @@ export class Supervisor implements Connection<Packet> {
       rejectArgument("the result of overPool's function", worker, 'a new Worker');
     // Node would throw an `error` that comes after the connection has stopped listening.
     (worker as Partial<NodePort>).on?.('error', noop);
-    const run: Run = (this.#run = { worker, hasNewWork: true, inFlight: new Counter() });
+    const run: WorkerRun = (this.#run = { worker, hasNewWork: true, inFlight: new Counter() });
     run.connection = overPort(worker).connect(this.#endpointFor(run));
     if (this.#run !== run) run.connection.close();
   }
 
-  #endpointFor(run: Run): Endpoint {
+  #endpointFor(run: WorkerRun): Endpoint {
     const endpoint = this.#endpoint;
     return {
       ...endpoint,
@@ -192,7 +192,7 @@ export class Supervisor implements Connection<Packet> {
   }
 
   /** A browser's worker outlives a throw. Only time tells whether that has ended its start-up, or came from elsewhere. */
-  #limitStartUp(run: Run, cause: unknown): void {
+  #limitStartUp(run: WorkerRun, cause: unknown): void {
     if (run.hasThrown) return;
     run.hasThrown = true;
     const grace = Math.min(FIRST_GRACE_MS * 2 ** (this.#startsSinceOpen - 1), MAX_GRACE_MS);
@@ -201,7 +201,7 @@ export class Supervisor implements Connection<Packet> {
     );
   }
 
-  #replace(run: Run | undefined, isDeath: boolean, reason: string, cause: unknown): void {
+  #replace(run: WorkerRun | undefined, isDeath: boolean, reason: string, cause: unknown): void {
     if (run !== this.#run) return;
     this.#terminate();
     const delay = this.#startsSinceEvent === 0 ? 0 : FIRST_DELAY_MS * 2 ** (this.#startsSinceEvent - 1);

@@ -26,7 +26,7 @@ const CODES: readonly unknown[] = ['overflow', 'disconnected', 'invalid'] satisf
 const UNDONE: readonly unknown[] = ['cancelled', 'superseded', 'dropped'] satisfies Answer['undone'][];
 
 /** What the far side answered, as far as it can be believed. */
-function readAnswer(answer: unknown): Answer {
+function readAcknowledgement(answer: unknown): Answer {
   const { handled, problem, undone } = Object(answer) as Answer;
   if (!problem) return { handled, undone: UNDONE.includes(undone) ? undone : undefined };
   const { code, reason, cause } = problem;
@@ -52,7 +52,7 @@ const refusal = (cause: unknown): Problem => ({
 export class Session {
   readonly peer: Peer;
   readonly #endpoint: Endpoint;
-  readonly #unanswered = new Map<number, (answer?: Answer) => void>();
+  readonly #unacknowledged = new Map<number, (answer?: Answer) => void>();
   /** The events that have come in and that their sender may still cancel. */
   readonly #cancellable = new Map<number, Envelope>();
   /** The work for events that were cancelled here, and whose sender awaits its end. */
@@ -90,7 +90,7 @@ export class Session {
     if (refused) return Promise.resolve({ problem: refused });
     return new Promise((resolve) => {
       const mayWait = this.#noteSend();
-      this.#unanswered.set((packet.number = this.#next++), resolve);
+      this.#unacknowledged.set((packet.number = this.#next++), resolve);
       if (transfer) return this.#flushSoon();
       const { size } = (this.#batch ??= new Batch(envelope.inTurn)).add(envelope);
       if (mayWait && size < MAX_BATCH) this.#flushSoon();
@@ -100,8 +100,8 @@ export class Session {
 
   /** It is posted at once. Others may follow in this turn, so the far side is to start none of our waiting events yet. */
   cancel({ number, awaitsEnd }: Packet, sparesStarted: boolean): void {
-    if (!this.peer.cancels || number === undefined || !this.#unanswered.has(number)) return;
-    const moreMayFollow = this.#unanswered.size > 1;
+    if (!this.peer.cancels || number === undefined || !this.#unacknowledged.has(number)) return;
+    const moreMayFollow = this.#unacknowledged.size > 1;
     this.flush();
     this.peer.post({ kind: 'cancel', from: this.peer.ownId, number, sparesStarted, awaitsEnd, moreMayFollow });
     if (!moreMayFollow || this.#owesLastCancel) return;
@@ -131,7 +131,7 @@ export class Session {
       this.#take(message);
     } else if (message.kind === 'answers' && message.to === ownId) {
       for (const number of message.done) this.#settle(number);
-      for (const [number, answer] of message.others) this.#hearAnswer(number, answer);
+      for (const [number, answer] of message.others) this.#hearAcknowledgement(number, answer);
     } else if (message.kind === 'ended' && message.to === ownId) {
       this.#unended.get(message.number)?.();
       this.#unended.delete(message.number);
@@ -154,7 +154,7 @@ export class Session {
     this.peer.post({ kind: 'answers', to: this.peer.id, done: this.#done.splice(0), others: this.#others.splice(0) });
   }
 
-  /** Fails what is unanswered, and says no more. It still takes the far side's last events. */
+  /** Fails what is unacknowledged, and says no more. It still takes the far side's last events. */
   end(reason: string, cause?: unknown): void {
     this.#hasEnded = true;
     this.#fail(0, this.#next, { code: 'disconnected', reason, cause });
@@ -165,7 +165,7 @@ export class Session {
   /** Returns whether the event is far enough into a burst to wait for others. */
   #noteSend(): boolean {
     const now = performance.now();
-    const isInBurst = this.#unanswered.size > 0 && now - this.#sentAt < BURST_GAP_MS;
+    const isInBurst = this.#unacknowledged.size > 0 && now - this.#sentAt < BURST_GAP_MS;
     this.#burstLength = isInBurst ? this.#burstLength + 1 : 0;
     this.#sentAt = now;
     return this.#burstLength >= UNBATCHED && now - this.#postedAt < MAX_BATCH_AGE_MS;
@@ -207,7 +207,7 @@ export class Session {
     for (let place = 0; place * FIELDS < events.length; place++) {
       const [number, envelope] = [this.#expected++, envelopeAt(message, place)];
       if (envelope.isCancellable || envelope.inTurn) this.#cancellable.set(number, envelope);
-      void this.#endpoint.receive(envelope).then((answer) => this.#answer(number, answer));
+      void this.#endpoint.receive(envelope).then((answer) => this.#acknowledge(number, answer));
     }
   }
 
@@ -224,7 +224,7 @@ export class Session {
     this.#endpoint.cancel?.(envelope);
   }
 
-  #answer(number: number, { handled, problem, undone }: Answer): void {
+  #acknowledge(number: number, { handled, problem, undone }: Answer): void {
     if (this.#cancellable.size > 0) this.#cancellable.delete(number);
     const told = problem && !this.peer.isTrusted ? ({ code: problem.code } as Problem) : problem;
     const work = this.#cancelledWork.get(number);
@@ -241,20 +241,20 @@ export class Session {
     if (!this.#hasEnded) this.peer.post({ kind: 'ended', to: this.peer.id, number });
   }
 
-  #hearAnswer(number: number, answer: Acknowledgement | undefined): void {
-    if (!answer?.runsOn || !this.#unanswered.has(number)) return this.#settle(number, readAnswer(answer));
+  #hearAcknowledgement(number: number, answer: Acknowledgement | undefined): void {
+    if (!answer?.runsOn || !this.#unacknowledged.has(number)) return this.#settle(number, readAcknowledgement(answer));
     const whenEnded = new Promise<void>((resolve) => this.#unended.set(number, resolve));
-    this.#settle(number, { ...readAnswer(answer), whenEnded });
+    this.#settle(number, { ...readAcknowledgement(answer), whenEnded });
   }
 
   #settle(number: number, answer?: Answer): void {
-    this.#unanswered.get(number)?.(answer);
-    this.#unanswered.delete(number);
+    this.#unacknowledged.get(number)?.(answer);
+    this.#unacknowledged.delete(number);
   }
 
   #fail(first: number, next: number, problem: Problem, isUnstarted?: boolean): void {
     // The far side chooses the range, so it is cut to what can exist.
-    const [oldest = next] = this.#unanswered.keys();
+    const [oldest = next] = this.#unacknowledged.keys();
     for (let number = Math.max(first, oldest); number < Math.min(next, this.#next); number++) {
       this.#settle(number, { problem, isUnstarted });
     }

@@ -5,13 +5,13 @@ import type { Completion } from '../../support/completion.js';
 import { Counter } from '../../support/counter.js';
 import { withAdvice } from '../../support/dev.js';
 import { Queue } from '../../support/queue.js';
-import { answerFor, remoteProblem } from '../wire/acknowledgement.js';
+import { acknowledgementFor, remoteProblem } from '../wire/acknowledgement.js';
 import { BridgeError } from '../bridge-error.js';
 import { isEnvelope } from '../wire/envelope.js';
 import { detailsOf } from '../wire/error-details.js';
 import { Incoming } from './incoming.js';
 import { markArrival, type Sender } from './origin.js';
-import type { Parts } from '../parts.js';
+import type { BridgeParts } from '../parts.js';
 import { restoreMetadata } from './restore-metadata.js';
 import type { Answer, Envelope, Problem } from '../transport.js';
 import { validate, type Verdict } from './validation.js';
@@ -26,7 +26,7 @@ export class Inbox {
   /** The events that have not been acknowledged, and the same without those that came in only by an exemption. */
   readonly unacknowledged = new Counter();
   readonly owed = new Counter();
-  readonly #parts: Parts;
+  readonly #parts: BridgeParts;
   readonly #ownListener: object;
   /** Those that wait for their schema, or for one before them. */
   readonly #queue = new Queue<Incoming>();
@@ -38,7 +38,7 @@ export class Inbox {
   #isExempt: ((envelope: unknown) => boolean) | undefined;
   #sender: Sender = { hasLeft: false };
 
-  constructor(parts: Parts, ownListener: object) {
+  constructor(parts: BridgeParts, ownListener: object) {
     this.#parts = parts;
     this.#ownListener = ownListener;
   }
@@ -167,8 +167,7 @@ export class Inbox {
   #start(incoming: Incoming, event: BusEvent): void {
     const { settings } = this.#parts;
     const { envelope, tracker, question, type, arrival } = incoming;
-    if (tracker.outcome === 'cancelled' || question?.result?.outcome === 'cancelled')
-      return this.#finish(incoming, CANCELLED);
+    if (tracker.outcome === 'cancelled' || question?.isCancelled) return this.#finish(incoming, CANCELLED);
     markArrival(event, arrival);
     if (!settings.restore) return this.#dispatch(incoming, event);
     const run = (): Promise<void> => (this.#dispatch(incoming, event), tracker.then(noop));
@@ -184,21 +183,18 @@ export class Inbox {
   #dispatch(incoming: Incoming, event: BusEvent): void {
     const { engine } = this.#parts;
     const { tracker, caller, question } = incoming;
-    const delivery = question
-      ? engine.createCausedDelivery(event, callHandler, caller, question.event)
-      : engine.createDelivery(event, callHandler, caller);
-    incoming.delivery = delivery;
-    question?.delivery!.caller.tracker?.addAnswer(delivery);
-    tracker.follow(() => this.#finish(incoming, this.#answer(incoming, event)));
+    const delivery = (incoming.delivery =
+      question?.createAnswerDelivery(event, callHandler, caller) ?? engine.createDelivery(event, callHandler, caller));
+    tracker.follow(() => this.#finish(incoming, this.#acknowledgementFor(incoming, event)));
     engine.submitAwaited(delivery, caller);
     tracker.leave();
   }
 
-  #answer(incoming: Incoming, event: BusEvent): Answer {
+  #acknowledgementFor(incoming: Incoming, event: BusEvent): Answer {
     const { engine } = this.#parts;
     const { type, envelope, tracker, question, lostAnswer } = incoming;
     const { completion } = incoming.caller;
-    const answer = answerFor(event, tracker, completion.result!, this.#ownListener);
+    const answer = acknowledgementFor(event, tracker, completion.result!, this.#ownListener);
     const { problem, undone, unheard } = answer;
     const hasAttempts = envelope.attempt !== undefined;
     // A transport with attempts takes any answer without a problem for work that is done.
@@ -207,7 +203,7 @@ export class Inbox {
     // No callback has heard of these, and there may be no sender to tell.
     const isLost = completion.result!.outcome === 'failed' && !this.#hasPeer && !hasAttempts;
     if (isLost && problem) this.#report({ ...problem, reason: `its dispatch was ${tracker.outcome}.` }, type.name);
-    const isRead = type.replay || engine.events.observed || question?.delivery!.caller.tracker !== undefined;
+    const isRead = type.replay || engine.events.observed || question?.keepsAnswers;
     if (unheard && !isRead && !this.#unheard.has(type.name)) {
       this.#unheard.add(type.name);
       this.#report(

@@ -5,7 +5,7 @@ import type { Completion } from '../../support/completion.js';
 import { DispatchTracker } from '../../core/delivery/tracking/dispatch-tracker.js';
 import { remoteProblem } from '../wire/acknowledgement.js';
 import type { Arrival } from './origin.js';
-import type { Outgoing } from '../sending/outgoing.js';
+import type { Question } from '../sending/question.js';
 import type { Answer, Envelope, Problem } from '../transport.js';
 import type { Verdict } from './validation.js';
 
@@ -22,7 +22,7 @@ export class Incoming implements Waiter {
   /** Its completion ends when it has been delivered, or will not be. */
   readonly caller: SettledCaller | InTurnCaller;
   /** Present if it is a responder's answer to an event from here. */
-  question: Outgoing | undefined;
+  question: Question | undefined;
   /** What it has to wait for, so as not to overtake that question. */
   gate: Completion | undefined;
   /** Whether it is no answer, and has come in although the bridge drains. */

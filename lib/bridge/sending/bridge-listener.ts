@@ -12,7 +12,7 @@ import { BridgeError } from '../bridge-error.js';
 import { divert, type Echo } from './diversion.js';
 import { type Arrival, arrivalOf, questionArrivalOf } from '../receiving/origin.js';
 import { envelopeFor } from './outgoing-envelope.js';
-import type { Parts } from '../parts.js';
+import type { BridgeParts } from '../parts.js';
 import type { Envelope, Problem } from '../transport.js';
 
 /** For each provider, the listeners of dead bridges, which fail the events of their types until a new bridge sends those. */
@@ -23,7 +23,7 @@ export class BridgeListener implements Echo {
   readonly listener = withInfo((event: PayloadEvent) => this.#hear(event), { name: 'bridge' });
   /** Ends when it takes no type any more. */
   readonly lifetime = new Subscription();
-  readonly #parts: Parts;
+  readonly #parts: BridgeParts;
   /** By the name of each type that it still takes. */
   readonly #registrations = new Map<string, Subscription>();
   /** The replay events that it has had. */
@@ -34,7 +34,7 @@ export class BridgeListener implements Echo {
   #refusal: Problem | undefined;
   #sendsOnlyReactions = false;
 
-  constructor(parts: Parts) {
+  constructor(parts: BridgeParts) {
     this.#parts = parts;
   }
 
@@ -116,7 +116,7 @@ export class BridgeListener implements Echo {
   }
 
   #hear(event: PayloadEvent): Completion | undefined {
-    const delivery = this.#parts.engine.requireDeliveryOf(event);
+    const delivery = this.#parts.engine.findDeliveryOf(event);
     return this.#sendsOnlyReactions && !this.#isReaction(delivery) ? undefined : this.#send(event, delivery);
   }
 

@@ -6,6 +6,7 @@ import { unsendable } from '../wire/acknowledgement.js';
 import { BridgeError } from '../bridge-error.js';
 import { detailsOf } from '../wire/error-details.js';
 import { Outgoing } from './outgoing.js';
+import type { Question } from './question.js';
 import type { Questions } from './questions.js';
 import { snapshot } from '../wire/snapshot.js';
 import type { Answer, Connection, Envelope, Problem } from '../transport.js';
@@ -69,7 +70,7 @@ export class Outbox {
   }
 
   /** The event that an envelope is a responder's answer to, if that is still open here. */
-  questionOf(envelope: Envelope): Outgoing | undefined {
+  questionOf(envelope: Envelope): Question | undefined {
     return this.#questions?.find(envelope);
   }
 
@@ -169,7 +170,7 @@ export class Outbox {
   #finish(outgoing: Outgoing, answer?: Answer | void): void {
     if (!this.#pending.delete(outgoing)) return;
     if (!outgoing.isSent) this.#waiting.delete(outgoing);
-    this.#questions?.delete(outgoing);
+    if (outgoing.question) this.#questions!.delete(outgoing.question);
     outgoing.finish(answer);
     this.unacknowledged.remove();
   }

@@ -3,7 +3,7 @@ import type { PayloadEvent } from '../../index.js';
 import { rejectArgument } from '../../support/check.js';
 import { isId, isMetadata, replyKeyOf } from '../wire/envelope.js';
 import { arrivalOf, questionArrivalOf } from '../receiving/origin.js';
-import type { Parts } from '../parts.js';
+import type { BridgeParts } from '../parts.js';
 import type { Envelope } from '../transport.js';
 
 type Draft = { -readonly [Field in keyof Envelope]: Envelope[Field] };
@@ -12,7 +12,7 @@ type Draft = { -readonly [Field in keyof Envelope]: Envelope[Field] };
 export function envelopeFor(
   event: PayloadEvent,
   delivery: Delivery | undefined,
-  { identity, settings }: Parts,
+  { identity, settings }: BridgeParts,
 ): Envelope {
   const { type, payload } = event;
   const came = arrivalOf(event)?.envelope;

@@ -1,15 +1,15 @@
-import { noop } from 'rxjs';
 import { replyKeyOf } from '../wire/envelope.js';
 import type { Outgoing } from './outgoing.js';
+import { Question } from './question.js';
 import type { Envelope } from '../transport.js';
 
 /** How many keys make a generation. A question has up to two. */
 const MAX_FOREIGN_KEYS = 20_000;
 
-/** The events from here that far responders may answer. */
+/** Finds the question that a far responder's answer belongs to. */
 export class Questions {
   readonly #providerId: string;
-  readonly #byKey = new Map<string, Outgoing>();
+  readonly #byKey = new Map<string, Question>();
   /** The keys of questions that were passed on or named by `idOf`, in two generations. */
   #foreign = new Set<string>();
   #olderForeign = new Set<string>();
@@ -23,15 +23,13 @@ export class Questions {
     const { delivery } = outgoing;
     if (envelope.via.length > 1 || envelope.hasGlobalId) this.#rememberForeign(envelope);
     if (!delivery) return;
-    // A plain dispatch on a synchronous provider without links is over before an answer can come.
-    const mayLast = delivery.caller.kind !== 'plain' || !delivery.engine.nests || delivery.engine.links !== undefined;
-    if (mayLast && delivery.phase === 'notifying') outgoing.gate = delivery.addResponder(noop);
-    this.#byKey.set((outgoing.replyKey = replyKeyOf(envelope)), outgoing);
-    if (envelope.correlationId) this.#byKey.set((outgoing.correlationId = envelope.correlationId), outgoing);
+    const question = (outgoing.question = new Question(outgoing, delivery, envelope));
+    this.#byKey.set(question.replyKey, question);
+    if (question.correlationId) this.#byKey.set(question.correlationId, question);
   }
 
   /** The event that an envelope is a responder's answer to. An earlier release sends no correlation id. */
-  find({ replyTo, replyCorrelationId }: Envelope): Outgoing | undefined {
+  find({ replyTo, replyCorrelationId }: Envelope): Question | undefined {
     return replyTo === undefined ? undefined : this.#byKey.get(replyCorrelationId ?? replyTo);
   }
 
@@ -45,11 +43,11 @@ export class Questions {
   }
 
   /** A background responder answers after the acknowledgement, so a question stays while that could overtake it. */
-  delete(outgoing: Outgoing): void {
-    const { gate, replyKey, correlationId } = outgoing;
-    if (gate && !gate.result) return gate.follow(() => this.delete(outgoing));
-    if (replyKey !== undefined && this.#byKey.get(replyKey) === outgoing) this.#byKey.delete(replyKey);
-    if (correlationId !== undefined && this.#byKey.get(correlationId) === outgoing) this.#byKey.delete(correlationId);
+  delete(question: Question): void {
+    const { gate, replyKey, correlationId } = question;
+    if (gate && !gate.result) return gate.follow(() => this.delete(question));
+    if (this.#byKey.get(replyKey) === question) this.#byKey.delete(replyKey);
+    if (correlationId !== undefined && this.#byKey.get(correlationId) === question) this.#byKey.delete(correlationId);
   }
 
   #rememberForeign(envelope: Envelope): void {

@@ -16,7 +16,12 @@ export function remoteProblem(error: unknown, what = 'it failed on the far side'
  * @param result - That of the delivery, which holds a refusal.
  * @param own - The bridge's listener, which does not count.
  */
-export function answerFor({ handled }: BusEvent, tracker: DispatchTracker, result: Result, own: object): Answer {
+export function acknowledgementFor(
+  { handled }: BusEvent,
+  tracker: DispatchTracker,
+  result: Result,
+  own: object,
+): Answer {
   let undone: Answer['undone'] = tracker.outcome === 'cancelled' ? 'cancelled' : undefined;
   let isHeard = false;
   for (const { listener, failure, outcome, work } of tracker.notifications) {

@@ -129,7 +129,7 @@ export abstract class Engine {
   }
 
   /** The same for the delivery, on any engine, that is calling a listener with `event` now. A retry has none. */
-  requireDeliveryOf(event: BusEvent): Delivery | undefined {
+  findDeliveryOf(event: BusEvent): Delivery | undefined {
     const { top } = callStack.current;
     return top?.event === event ? Delivery.of(top) : undefined;
   }

@@ -12,7 +12,7 @@ import { nameOf } from '../../support/text.js';
 export type Handler = (event: BusEvent) => unknown;
 
 /** The registration for each type of a selection. */
-export type Parts = ReadonlyMap<ListenerClass, ListenerSubscription>;
+export type HandlesByType = ReadonlyMap<ListenerClass, ListenerSubscription>;
 
 /** Requires a provider whose source is a store. */
 export function checkStore({ source }: Engine, type: ListenerClass): void {
@@ -33,7 +33,7 @@ export function register(
   types: readonly ListenerClass[],
   listener: object,
   options: RegistrationOptions,
-  onAdded: (handle: ListenerSubscription, parts: Parts) => void,
+  onAdded: (handle: ListenerSubscription, parts: HandlesByType) => void,
 ): ListenerSubscription {
   const replays = types.flatMap((type) => engine.replays.latest(type) ?? []).sort((a, b) => a.order - b.order);
   const parts = new Map<ListenerClass, ListenerSubscription>();

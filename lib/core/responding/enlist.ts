@@ -17,7 +17,7 @@ function findOriginal(replay: Delivery): Delivery | undefined {
 }
 
 function enlist(engine: Engine, event: BusEvent, responder: Handler): unknown {
-  const current = engine.requireDeliveryOf(event);
+  const current = engine.findDeliveryOf(event);
   if (!current) return responder(event);
   const delivery = findOriginal(current) ?? current;
   const index = delivery === current ? delivery.notified - 1 : undefined;

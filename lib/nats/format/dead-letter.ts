@@ -1,7 +1,7 @@
 // A dead letter and a retry in format 1. Streams hold them for good.
 import type { Problem } from '../../bridge/index.js';
 import type { Received } from './cloud-event.js';
-import { type Headers, type Message, open, type Packet } from './messages.js';
+import { type Headers, type RawMessage, open, type OutgoingMessage } from './messages.js';
 import { letterSubjectOf, tokenOf } from './names.js';
 
 /** The header that holds a letter's info, as JSON. */
@@ -49,9 +49,9 @@ const ownHeaders = ({ headers }: Received): Headers => [...headers].filter(([nam
 /** Wraps a message, whose bytes stay as they are. */
 export function writeLetter(
   stream: string,
-  message: Message & { readonly timestamp: number },
+  message: RawMessage & { readonly timestamp: number },
   info: LetterInfo,
-): [Packet, Headers] {
+): [OutgoingMessage, Headers] {
   const { sequence, group, empty } = info;
   // The time tells this message from one in an earlier stream of the same name.
   const id = `${tokenOf(group)} ${sequence} ${message.timestamp}${empty ? ' empty' : ''}`;

@@ -5,7 +5,7 @@ import { messageOf } from '../errors.js';
 import { subjectOf } from './names.js';
 
 /** An event in the form in which it waits. */
-export interface Packet {
+export interface OutgoingMessage {
   readonly subject: string;
   readonly data: Uint8Array;
   /** What a stream knows it by, if it comes twice. */
@@ -13,7 +13,7 @@ export interface Packet {
 }
 
 /** What a message from a subscription, a consumer and a stream have in common. */
-export interface Message {
+export interface RawMessage {
   readonly data: Uint8Array;
   readonly headers?: MsgHdrs | undefined;
 }
@@ -31,7 +31,7 @@ export function packerFor(
   prefix: string,
   codec: Codec | undefined,
   groupOf?: (type: string) => string | undefined,
-): (envelope: Envelope) => Packet {
+): (envelope: Envelope) => OutgoingMessage {
   const types = new Map(sends.map(({ name, hasSchema }) => [name, { subject: subjectOf(prefix, name), hasSchema }]));
   return (envelope) => {
     const { type, id, via, hasGlobalId } = envelope;
@@ -49,7 +49,7 @@ export function headersOf(entries: Iterable<readonly [string, string]>): MsgHdrs
 }
 
 /** Opens a message. The client parses headers only when asked, and throws at broken ones, which count as none. */
-export function open(message: Message): Received {
+export function open(message: RawMessage): Received {
   const headers = new Map<string, string>();
   try {
     for (const [name, values] of message.headers ?? []) headers.set(name.toLowerCase(), values[0] ?? '');

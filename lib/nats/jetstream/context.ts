@@ -3,7 +3,7 @@ import type { NatsConnection } from '@nats-io/nats-core';
 import type { Endpoint } from '../../bridge/index.js';
 import type { ConnectionStatus } from '../connection-status.js';
 import type { Pacer } from './consuming/pacer.js';
-import type { Settings } from './settings.js';
+import type { JetStreamSettings } from './settings.js';
 
 /** What all parts of one bridge's use of a stream work with. */
 export interface Context {
@@ -11,6 +11,6 @@ export interface Context {
   readonly client: JetStreamClient;
   readonly status: ConnectionStatus;
   readonly endpoint: Endpoint;
-  readonly settings: Settings;
+  readonly settings: JetStreamSettings;
   readonly pacer: Pacer;
 }

@@ -5,13 +5,13 @@ import type { Answer } from '../../bridge/index.js';
 import { Queue } from '../../support/queue.js';
 import { printable } from '../../support/text.js';
 import { refusalOf } from '../errors.js';
-import { type Headers, headersOf, type Packet } from '../format/messages.js';
+import { type Headers, headersOf, type OutgoingMessage } from '../format/messages.js';
 
 /** How many messages may be on their way at once. */
 const WINDOW = 256;
 
 interface Publication {
-  readonly packet: Packet;
+  readonly packet: OutgoingMessage;
   readonly headers: Headers;
   readonly answer: (answer: Answer) => void;
 }
@@ -24,7 +24,7 @@ export class Publisher {
   readonly #client: JetStreamClient;
   readonly #waiting = new Queue<Publication>();
   readonly #sent = new Set<Publication>();
-  readonly #cancelled = new WeakSet<Packet>();
+  readonly #cancelled = new WeakSet<OutgoingMessage>();
   #run: Subscriber<never> | undefined;
   #window = 0;
 
@@ -43,7 +43,7 @@ export class Publisher {
   }
 
   /** Resolves when the message is stored, or refused for good. */
-  store(packet: Packet, headers: Headers): Promise<Answer> {
+  store(packet: OutgoingMessage, headers: Headers): Promise<Answer> {
     return new Promise((answer) => {
       this.#waiting.push({ packet, headers, answer });
       this.#sendMore();
@@ -51,7 +51,7 @@ export class Publisher {
   }
 
   /** Does not store a message that still waits. One that may be on its way is beyond recall. */
-  cancel(packet: Packet): void {
+  cancel(packet: OutgoingMessage): void {
     this.#cancelled.add(packet);
   }
 

@@ -36,7 +36,7 @@ export interface JetStreamOptions extends StreamOptions {
 }
 
 /** The checked options of `overJetStream`. */
-export interface Settings extends StreamSettings {
+export interface JetStreamSettings extends StreamSettings {
   readonly group: string | undefined;
   readonly create: boolean;
   readonly start: 'all' | 'new';
@@ -49,7 +49,7 @@ export interface Settings extends StreamSettings {
 }
 
 /** Checks the options of `overJetStream`. */
-export function readSettings(options: JetStreamOptions): Settings {
+export function readSettings(options: JetStreamOptions): JetStreamSettings {
   const given = checkKnownOptions(options, 'overJetStream', [...STREAM_OPTIONS, 'group', ...TRANSPORT_OPTIONS]);
   const {
     group,

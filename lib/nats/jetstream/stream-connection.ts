@@ -5,16 +5,16 @@ import type { Answer, Connection, Endpoint, Envelope } from '../../bridge/index.
 import { ConnectionStatus } from '../connection-status.js';
 import { denialIn, describeDenial, hasNoJetStream } from '../errors.js';
 import { CONTENT_TYPE } from '../format/cloud-event.js';
-import { type Headers, packerFor, type Packet } from '../format/messages.js';
+import { type Headers, packerFor, type OutgoingMessage } from '../format/messages.js';
 import { letterStreamOf, letterSubjectOf, subjectOf } from '../format/names.js';
 import { loseServer } from '../lose-server.js';
 import { Consumer } from './consuming/consumer.js';
-import { ConsumerProvisioner, namesFor } from './provisioning/consumer-provisioner.js';
+import { namesFor } from './provisioning/consumer-provisioner.js';
 import type { Context } from './context.js';
 import { Pacer } from './consuming/pacer.js';
 import { Publisher } from './publisher.js';
 import { Recovery } from './recovery.js';
-import type { Settings } from './settings.js';
+import type { JetStreamSettings } from './settings.js';
 import { StreamProvisioner } from './provisioning/stream-provisioner.js';
 
 const HEADERS: Headers = [['Content-Type', CONTENT_TYPE]];
@@ -23,10 +23,10 @@ const HEADERS: Headers = [['Content-Type', CONTENT_TYPE]];
  * One bridge's use of a stream. Sending, the dead letters and each consumer work in runs of their own. A run checks its
  * part of the server's set-up, and then works until the connection drops or a fault occurs. The next goes on from there.
  */
-export class StreamConnection implements Connection<Packet> {
+export class StreamConnection implements Connection<OutgoingMessage> {
   readonly stores = true;
   readonly echoes: boolean;
-  readonly pack: (envelope: Envelope) => Packet;
+  readonly pack: (envelope: Envelope) => OutgoingMessage;
   /** The acknowledgements that an outage holds back, which `drain` waits for last. */
   readonly drainable = { stage: Infinity, needsFlush: false, flush: () => this.#sendAcknowledgements() };
   readonly #context: Context;
@@ -40,7 +40,7 @@ export class StreamConnection implements Connection<Packet> {
   /** The parts that have had a run. */
   readonly #proven = new Set<string>();
 
-  constructor(connection: NatsConnection, endpoint: Endpoint, settings: Settings) {
+  constructor(connection: NatsConnection, endpoint: Endpoint, settings: JetStreamSettings) {
     const { stream, prefix, domain, group, codec, receiveOwn } = settings;
     // What can throw comes before what has to be closed.
     const read = endpoint.receives.map((type) => namesFor(settings, type));
@@ -70,18 +70,16 @@ export class StreamConnection implements Connection<Packet> {
       };
       this.#letterStream = new StreamProvisioner(context, wanted);
     }
-    this.#consumers = read.map(
-      (names) => new Consumer(context, new ConsumerProvisioner(context, this.#stream, names), this.#letters),
-    );
+    this.#consumers = read.map((names) => new Consumer(context, names, this.#stream, this.#letters));
     this.#endAtDenials();
     this.#running = context.status.up$.pipe(switchMap((up) => (up ? this.#runAll() : EMPTY))).subscribe();
   }
 
-  send(packet: Packet): Promise<Answer> {
+  send(packet: OutgoingMessage): Promise<Answer> {
     return this.#publisher.store(packet, HEADERS);
   }
 
-  cancel(packet: Packet): void {
+  cancel(packet: OutgoingMessage): void {
     this.#publisher.cancel(packet);
   }
 

@@ -9,7 +9,7 @@ import type { ListenerClass } from '../../events/listener-class.js';
 import { withInfo } from '../../events/listener-info.js';
 import type { EffectHandler } from '../listen-options.js';
 import type { Once } from '../once.js';
-import type { Handler, Parts } from '../register.js';
+import type { Handler, HandlesByType } from '../register.js';
 import { isRemoved } from '../../stores/handle.js';
 import { CANCELLED, Completion, DROPPED, OK, type Result, SUPERSEDED } from '../../../support/completion.js';
 import { DEV } from '../../../support/dev.js';
@@ -71,7 +71,7 @@ export class Effect {
   }
 
   /** Gives it the registration whose end cancels its work. The removal that `once` makes does not. */
-  attach(handle: Subscription, parts: Parts): void {
+  attach(handle: Subscription, parts: HandlesByType): void {
     this.#registration = { handle, parts: new Map(parts) };
     for (const [type, part] of parts) part.add(() => this.#outlivesRegistration || this.#remove(type));
   }
@@ -82,7 +82,7 @@ export class Effect {
 
   #accept(event: BusEvent): Job | undefined {
     const { concurrency, key: keyOf, background, maxConcurrency, keepLatest } = this.#settings;
-    const delivery = this.#engine.requireDeliveryOf(event) ?? Delivery.forRetry(this.#engine, event);
+    const delivery = this.#engine.findDeliveryOf(event) ?? Delivery.forRetry(this.#engine, event);
     if (!this.#isRegistered(event)) return decline(delivery, CANCELLED);
     const key = keyOf?.(event);
     if (this.#isExhausted(key)) return decline(delivery, DROPPED);

@@ -1,9 +1,9 @@
-import { noop } from 'rxjs';
+import { Counter } from '../../../support/counter.js';
 import { Queue } from '../../../support/queue.js';
 import { Acknowledger } from './acknowledger.js';
 import type { ConsumerProvisioner } from '../provisioning/consumer-provisioner.js';
 import type { Context } from '../context.js';
-import type { MessageHandler, Verdict } from './message-handler.js';
+import type { MessageHandler, Disposition } from './message-handler.js';
 import type { StreamMessage } from './stream-message.js';
 
 /** An attempt that takes this long is reported. */
@@ -24,8 +24,9 @@ const keyOf = ({ sequence, timestamp }: StreamMessage): string => `${sequence} $
 /** The messages of one type that this instance holds, from their delivery to their acknowledgement. */
 export class Claims {
   readonly acknowledger: Acknowledger;
-  /** Is called when a claim has ended, or may start after a pause. */
-  onRoom: () => void = noop;
+  /** Counts the claims. */
+  readonly open = new Counter();
+  readonly #onRoom: () => void;
   readonly #context: Context;
   readonly #consumer: ConsumerProvisioner;
   readonly #handler: MessageHandler;
@@ -34,9 +35,10 @@ export class Claims {
   readonly #ready = new Queue<Claim>();
   readonly #finished = new Set<string>();
   #running = 0;
-  #emptied: () => void = noop;
 
-  constructor(context: Context, consumer: ConsumerProvisioner, handler: MessageHandler) {
+  /** @param onRoom - Is called when a claim has ended, or may start after a pause. */
+  constructor(context: Context, consumer: ConsumerProvisioner, handler: MessageHandler, onRoom: () => void) {
+    this.#onRoom = onRoom;
     this.acknowledger = new Acknowledger(context);
     this.#context = context;
     this.#consumer = consumer;
@@ -64,6 +66,7 @@ export class Claims {
     if (known?.message.timestamp === message.timestamp) return void (known.message = message);
     const claim = { message };
     this.#all.set(message.sequence, claim);
+    if (!known) this.open.add();
     if (message.attempt > 1 && this.#finished.has(keyOf(message))) this.#end(claim, 'done');
     else this.#ready.push(claim);
   }
@@ -71,13 +74,13 @@ export class Claims {
   /** Starts as many as `maxInFlight` allows. */
   start(): void {
     while (this.#ready.size > 0 && this.#running < this.#context.settings.maxInFlight) {
-      if (!this.#context.pacer.mayStart(this.onRoom)) return;
+      if (!this.#context.pacer.mayStart(this.#onRoom)) return;
       const claim = this.#ready.take();
       this.#running++;
       claim.startedAt = Date.now();
-      void this.#handler.handle(claim.message).then((verdict) => {
+      void this.#handler.handle(claim.message).then((disposition) => {
         this.#running--;
-        this.#end(claim, verdict);
+        this.#end(claim, disposition);
       });
     }
   }
@@ -85,7 +88,7 @@ export class Claims {
   /** Gives back those that have not started. */
   handBack(): void {
     for (const claim of this.#ready.takeAll())
-      void this.#handler.handBack(claim.message).then((verdict) => this.#end(claim, verdict));
+      void this.#handler.handBack(claim.message).then((disposition) => this.#end(claim, disposition));
   }
 
   /** Keeps them all, and reports an attempt that has become slow. */
@@ -102,15 +105,11 @@ export class Claims {
     this.acknowledger.flush();
   }
 
-  whenEmpty(): Promise<void> {
-    return new Promise((resolve) => (this.#all.size === 0 ? resolve() : (this.#emptied = resolve)));
-  }
-
-  #end(claim: Claim, verdict: Verdict): void {
+  #end(claim: Claim, disposition: Disposition): void {
     const { message } = claim;
     claim.startedAt = undefined;
-    if (verdict !== 'done') {
-      this.acknowledger.nak(message, verdict);
+    if (disposition !== 'done') {
+      this.acknowledger.nak(message, disposition);
     } else {
       this.#consumer.position.noteDone(message.sequence);
       if (this.#handler.isLastDelivery(message)) return this.#confirm(claim);
@@ -124,13 +123,14 @@ export class Claims {
     const [oldest] = this.#finished.add(keyOf(claim.message));
     if (this.#finished.size > MAX_FINISHED) this.#finished.delete(oldest!);
     void this.acknowledger.ackUntilConfirmed(claim.message).then(() => this.#release(claim));
-    this.onRoom();
+    this.#onRoom();
   }
 
   #release(claim: Claim): void {
     const { sequence } = claim.message;
-    if (this.#all.get(sequence) === claim) this.#all.delete(sequence);
-    this.onRoom();
-    if (this.#all.size === 0) this.#emptied();
+    this.#onRoom();
+    if (this.#all.get(sequence) !== claim) return;
+    this.#all.delete(sequence);
+    this.open.remove();
   }
 }

@@ -3,7 +3,8 @@ import { millis } from '@nats-io/nats-core';
 import { noop, Observable, type Subscriber } from 'rxjs';
 import type { Acknowledger } from './acknowledger.js';
 import { Claims } from './claims.js';
-import { type ConsumerProvisioner, findMisfit } from '../provisioning/consumer-provisioner.js';
+import { type ConsumerNames, ConsumerProvisioner, findMisfit } from '../provisioning/consumer-provisioner.js';
+import type { StreamProvisioner } from '../provisioning/stream-provisioner.js';
 import type { Context } from '../context.js';
 import { DeliveryLimit } from './delivery-limit.js';
 import { Demand } from './demand.js';
@@ -40,21 +41,17 @@ export class Consumer {
   #isFlushDue = false;
   #isStopped = false;
 
-  constructor(context: Context, provisioner: ConsumerProvisioner, letters: Publisher) {
-    this.provisioner = provisioner;
+  constructor(context: Context, names: ConsumerNames, stream: StreamProvisioner, letters: Publisher) {
     this.#context = context;
-    const { names } = provisioner;
+    this.provisioner = new ConsumerProvisioner(context, stream, names, (config) => this.#follow(config));
     this.#demand = new Demand(context.endpoint, names.type);
     this.#letters = new LetterWriter(context, letters, names.type);
-    this.#limit = new DeliveryLimit(context, names, this.#letters);
-    const handler = new MessageHandler(context, provisioner, this.#letters, this.#limit, this.#demand);
-    this.#claims = new Claims(context, provisioner, handler);
-    this.#limit.isClaimed = (sequence) => this.#claims.has(sequence);
-    provisioner.onConfig = (config) => this.#follow(config);
-    this.#claims.onRoom = () => this.#goOn();
+    this.#limit = new DeliveryLimit(context, names, this.#letters, (sequence) => this.#claims.has(sequence));
+    const handler = new MessageHandler(context, this.provisioner, this.#letters, this.#limit, this.#demand);
+    this.#claims = new Claims(context, this.provisioner, handler, () => this.#goOn());
     this.#stopWatching = context.endpoint.watch?.(names.type, () => {
       // At once, since a listener may be gone again by the next look.
-      this.#demand.isWanted();
+      this.#demand.refresh();
       this.#goOn();
     });
   }
@@ -89,7 +86,7 @@ export class Consumer {
     await this.#subscription?.drain('after a short pull');
     await this.#draining;
     this.#claims.handBack();
-    await this.#claims.whenEmpty();
+    await this.#claims.open.zero;
   }
 
   /** Gives back what has not started, and lets its other claims run out. */
@@ -125,7 +122,7 @@ export class Consumer {
 
   /** Once stopped, it starts only an event that it has asked for and has room for. */
   #startOrHandBack(mayStart = !this.#isStopped): void {
-    if (!this.#demand.isWanted()) this.#claims.handBack();
+    if (!this.#demand.refresh().isWanted) this.#claims.handBack();
     else if (mayStart) this.#claims.start();
   }
 
@@ -147,7 +144,7 @@ export class Consumer {
     clearTimeout(this.#lateFlush);
     this.#lateFlush = undefined;
     try {
-      const isWanted = this.#demand.isWanted();
+      const isWanted = this.#demand.refresh().isWanted;
       if (!isWanted) this.#pause();
       this.#claims.acknowledger.flush();
       if (isWanted && !this.#isStopped) this.#pull();

@@ -4,7 +4,7 @@ import { warn } from '../../../support/log.js';
 import { messageOf } from '../../errors.js';
 import { isRetryForOthers } from '../../format/dead-letter.js';
 import { open } from '../../format/messages.js';
-import type { ConsumerProvisioner } from '../provisioning/consumer-provisioner.js';
+import type { ConsumerNames } from '../provisioning/consumer-provisioner.js';
 import type { Context } from '../context.js';
 import { isStreamIn, presumedDomain } from '../domain.js';
 import { type LetterWriter, UNFINISHED } from './letter-writer.js';
@@ -29,15 +29,16 @@ function timestampOf({ timestamp }: StoredMsg): number {
 export class DeliveryLimit {
   /** How often the server will deliver a message. */
   value = Infinity;
-  /** Whether this instance holds the message, and so will deal with it. */
-  isClaimed: (sequence: number) => boolean = () => false;
+  readonly #isClaimed: (sequence: number) => boolean;
   readonly #context: Context;
-  readonly #names: ConsumerProvisioner['names'];
+  readonly #names: ConsumerNames;
   readonly #letters: LetterWriter;
   #advisories: Subscription | undefined;
   #isClosed = false;
 
-  constructor(context: Context, names: ConsumerProvisioner['names'], letters: LetterWriter) {
+  /** @param isClaimed - Whether this instance holds a message, and so will deal with it. */
+  constructor(context: Context, names: ConsumerNames, letters: LetterWriter, isClaimed: (sequence: number) => boolean) {
+    this.#isClaimed = isClaimed;
     this.#context = context;
     this.#names = names;
     this.#letters = letters;
@@ -84,7 +85,7 @@ export class DeliveryLimit {
   async #recover(advisory: string): Promise<void> {
     const { client, settings } = this.#context;
     const { stream_seq: sequence, deliveries, domain } = JSON.parse(advisory) as Advisory;
-    if (this.isClaimed(sequence) || this.#letters.isRescuing(sequence)) return;
+    if (this.#isClaimed(sequence) || this.#letters.isRescuing(sequence)) return;
     if (!(await isStreamIn(domain, this.#context))) return;
     const stored = await (await client.jetstreamManager(false)).streams.getMessage(settings.stream, { seq: sequence });
     if (!stored) throw new Error('it is no longer in the stream');

@@ -28,16 +28,21 @@ export class Demand {
     return this.#hadLastingListener || (this.#hadListener && !this.#isReadOtherwise);
   }
 
+  /** As of the last `refresh`. */
+  get isWanted(): boolean {
+    return this.#unwantedSince === undefined;
+  }
+
   /** Looks at who listens now, and remembers it. */
-  isWanted(): boolean {
+  refresh(): this {
     const audience = this.#endpoint.audienceOf?.(this.#type);
-    if (!audience) return true;
+    if (!audience) return this;
     this.#hadListener ||= audience.hasListener;
     this.#hadLastingListener ||= audience.hasLastingListener;
     this.#isReadOtherwise = audience.isReadOtherwise;
     const isWanted = audience.hasListener || !this.needsListener;
     this.#unwantedSince = isWanted ? undefined : (this.#unwantedSince ?? Date.now());
-    return isWanted;
+    return this;
   }
 
   /** Is to be called when an event that no listener got is acknowledged. It warns once if the type has had a listener. */
@@ -52,7 +57,7 @@ export class Demand {
 
   /** Warns, once for each such wait, if the type has been left in the stream for long. */
   warnIfStalled(): void {
-    if (this.isWanted() || Date.now() - this.#unwantedSince! < PATIENCE_MS) return;
+    if (this.refresh().isWanted || Date.now() - this.#unwantedSince! < PATIENCE_MS) return;
     this.#unwantedSince = Infinity;
     warn(
       `${printable(this.#type)} has lost its last listener, so its events wait in the stream.`,

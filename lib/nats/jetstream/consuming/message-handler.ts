@@ -15,7 +15,7 @@ import { type LetterWriter, UNFINISHED } from './letter-writer.js';
 import type { StreamMessage } from './stream-message.js';
 
 /** What to tell the server: that the event is done with, or in how many milliseconds it is to come again. */
-export type Verdict = 'done' | number;
+export type Disposition = 'done' | number;
 
 /** How long an acknowledgement that a change of leader has lost may take to be repeated. */
 const LATE_ACK_MS = 1500;
@@ -51,7 +51,7 @@ export class MessageHandler {
     return attempt >= Math.min(this.#limit.lastAttempt, this.#limit.value);
   }
 
-  async handle(message: StreamMessage): Promise<Verdict> {
+  async handle(message: StreamMessage): Promise<Disposition> {
     const { endpoint, settings } = this.#context;
     const { attempt } = message;
     const received = open(message);
@@ -81,7 +81,7 @@ export class MessageHandler {
   }
 
   /** Gives back an event that has not failed. If that would use up its attempts, it goes back as a retry, with fresh ones. */
-  async handBack(message: StreamMessage): Promise<Verdict> {
+  async handBack(message: StreamMessage): Promise<Disposition> {
     if (!this.isLastDelivery(message)) return 0;
     const received = open(message);
     if (isRetryForOthers(received, this.#group)) return 'done';
@@ -96,7 +96,7 @@ export class MessageHandler {
     }
   }
 
-  #settleUnheard(message: StreamMessage): Verdict | Promise<Verdict> {
+  #settleUnheard(message: StreamMessage): Disposition | Promise<Disposition> {
     if (this.#demand.needsListener) return this.handBack(message);
     this.#demand.warnOfUnheard();
     return 'done';
@@ -146,14 +146,14 @@ export class MessageHandler {
     }
   }
 
-  async #giveUp(message: StreamMessage, problem: Problem): Promise<Verdict> {
-    const verdict = await this.#storeLetter(message, problem);
-    if (verdict === 'done') this.#letters.announce(problem);
-    return verdict;
+  async #giveUp(message: StreamMessage, problem: Problem): Promise<Disposition> {
+    const disposition = await this.#storeLetter(message, problem);
+    if (disposition === 'done') this.#letters.announce(problem);
+    return disposition;
   }
 
   /** If the letter is refused, the event comes again. Where the server would drop it first, the letter is tried again. */
-  async #storeLetter(message: StreamMessage, problem: Problem): Promise<Verdict> {
+  async #storeLetter(message: StreamMessage, problem: Problem): Promise<Disposition> {
     if (await this.#letters.store(message, problem)) return 'done';
     await this.#refresh();
     if (message.attempt >= this.#limit.value) void this.#letters.rescue(message, problem);

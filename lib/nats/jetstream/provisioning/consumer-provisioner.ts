@@ -8,12 +8,11 @@ import {
   type StreamInfo,
 } from '@nats-io/jetstream';
 import { nanos } from '@nats-io/nats-core';
-import { noop } from 'rxjs';
 import { CODES, hasCode, MissingError, SetupError } from '../../errors.js';
 import { checkGroup, consumerOf, subjectOf } from '../../format/names.js';
 import type { Context } from '../context.js';
 import { Position } from '../consuming/position.js';
-import type { Settings } from '../settings.js';
+import type { JetStreamSettings } from '../settings.js';
 import type { StreamProvisioner } from './stream-provisioner.js';
 
 /** How long the server waits for a sign of life before it gives an event to another instance. */
@@ -21,18 +20,22 @@ const ACK_WAIT_MS = 10_000;
 const INTEREST_LOSS =
   'Under interest retention, the events that it had not finished and those published while it is missing are lost, unless another consumer still holds them';
 
-/** The names by which a group reads one type. It throws for one that cannot be made. */
-export const namesFor = ({ group, prefix }: Settings, type: string) => ({
+/** The names by which a group reads one type. */
+export interface ConsumerNames {
+  readonly type: string;
+  readonly name: string;
+  readonly subject: string;
+}
+
+/** It throws for a name that cannot be made. */
+export const namesFor = ({ group, prefix }: JetStreamSettings, type: string): ConsumerNames => ({
   type,
   name: consumerOf(checkGroup(group), type),
   subject: subjectOf(prefix, type),
 });
 
 /** What keeps a consumer from being read, if anything does. */
-export function findMisfit(
-  config: ConsumerConfig,
-  { name, subject }: ReturnType<typeof namesFor>,
-): SetupError | undefined {
+export function findMisfit(config: ConsumerConfig, { name, subject }: ConsumerNames): SetupError | undefined {
   const { filter_subject, filter_subjects, ack_policy, deliver_subject, headers_only, priority_groups } = config;
   const misfit = (problem: string) =>
     new SetupError(`the consumer ${name} exists, but ${problem}, or choose another group.`);
@@ -45,17 +48,23 @@ export function findMisfit(
 
 /** Checks a durable consumer, and makes it if it is missing: one that was deleted with its settings and its position. */
 export class ConsumerProvisioner {
-  readonly names: ReturnType<typeof namesFor>;
+  readonly names: ConsumerNames;
   position = new Position();
-  /** Is called with the consumer's settings whenever they are read. */
-  onConfig: (config: ConsumerConfig) => void = noop;
+  readonly #onConfig: (config: ConsumerConfig) => void;
   readonly #context: Context;
   readonly #stream: StreamProvisioner;
   #last: ConsumerConfig | undefined;
   #streamCreated: string | undefined;
   #refreshing: Promise<ConsumerInfo> | undefined;
 
-  constructor(context: Context, stream: StreamProvisioner, names: ReturnType<typeof namesFor>) {
+  /** @param onConfig - Is called with the consumer's settings whenever they are read. */
+  constructor(
+    context: Context,
+    stream: StreamProvisioner,
+    names: ConsumerNames,
+    onConfig: (config: ConsumerConfig) => void,
+  ) {
+    this.#onConfig = onConfig;
     this.#context = context;
     this.#stream = stream;
     this.names = names;
@@ -72,7 +81,7 @@ export class ConsumerProvisioner {
     const info = await (await client.jetstreamManager(false)).consumers.info(settings.stream, this.names.name);
     this.position.sync(info, deliveries);
     if (!findMisfit(info.config, this.names)) this.#last = info.config;
-    this.onConfig(info.config);
+    this.#onConfig(info.config);
     return info;
   }
 

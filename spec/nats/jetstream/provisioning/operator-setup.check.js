@@ -156,11 +156,9 @@ describe("an operator's set-up", () => {
     stream({ maxAttemps: 1 });
     overNats(world.connection, { prefix: 'shop', group: 'mailer' });
     await deadLetters(world.connection, { stream: 'shop', group: 'mailer', domian: 'hub' });
-    expect(warn.args.map(([, text]) => /(\w+) has no option (\w+)/.exec(text).slice(1).join())).to.deep.equal([
-      'overJetStream,maxAttemps',
-      'overNats,group',
-      'deadLetters,domian',
-    ]);
+    expect(
+      warn.args.map(([, text]) => /the option (\w+) for (\w+)/.exec(text).slice(1).reverse().join()),
+    ).to.deep.equal(['overJetStream,maxAttemps', 'overNats,group', 'deadLetters,domian']);
   });
 
   describe('on a leaf node', () => {
