@@ -34,6 +34,7 @@ export const SCENARIOS = [
   },
   ...[
     { title: 'A mix of 120 types, one in eight nesting', shape: 'mix', peers: ['Subject', 'eventemitter3'] },
+    { title: 'The same mix with a logger on events$', shape: 'mix', hasLogger: true, peers: ['Subject'] },
     { title: 'A chain of 20 nested dispatches', shape: 'chain', peers: ['Subject'] },
     { title: 'A parent with 1,000 children that inherit another type', shape: 'one', peers: ['no children'] },
   ].map((each) => ({ script: 'time-nesting.js', ours: ['rx-jeve'], ...each })),
@@ -52,6 +53,14 @@ export const SCENARIOS = [
   ...withListeners('Angular, zoneless', 'synchronous', ['rx-jeve, listen'], ['Subject', 'Subject + markForCheck']).map(
     (scenario) => ({ ...scenario, script: 'time-listen.js' }),
   ),
+  {
+    title: 'Angular with zone.js, 1 listener',
+    script: 'time-listen.js',
+    listeners: 1,
+    hasZone: true,
+    ours: ['rx-jeve, listen'],
+    peers: ['Subject + markForCheck'],
+  },
 ];
 
 /** The same for a bridge to a worker thread. */

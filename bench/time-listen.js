@@ -1,7 +1,14 @@
-// Usage: time-listen.js <scenario title> <contender>. Prints the nanoseconds for one event that OnPush components of
-// a zoneless application hear.
+// Usage: time-listen.js <scenario title> <contender>. Prints the nanoseconds for one event that OnPush components hear.
 import '@angular/compiler';
-import { ChangeDetectionStrategy, ChangeDetectorRef, Component, enableProdMode, inject } from '@angular/core';
+import {
+  ChangeDetectionStrategy,
+  ChangeDetectorRef,
+  Component,
+  enableProdMode,
+  inject,
+  NgZone,
+  provideZoneChangeDetection,
+} from '@angular/core';
 import { TestBed } from '@angular/core/testing';
 import { BrowserTestingModule, platformBrowserTesting } from '@angular/platform-browser/testing';
 import { Window } from 'happy-dom';
@@ -13,12 +20,16 @@ import { timeOf } from './timing.js';
 import { BATCH, checkArrivals, createListener, NAMES } from './workload.js';
 
 const [title, contender] = process.argv.slice(2);
-const { listeners } = SCENARIOS.find((candidate) => candidate.title === title);
+const { listeners, hasZone } = SCENARIOS.find((candidate) => candidate.title === title);
 
 enableProdMode();
 const window = new Window();
 Object.assign(globalThis, { document: window.document, Node: window.Node });
 TestBed.initTestEnvironment(BrowserTestingModule, platformBrowserTesting());
+if (hasZone) {
+  await import('zone.js');
+  TestBed.configureTestingModule({ providers: [provideZoneChangeDetection()] });
+}
 
 function withListen() {
   const types = NAMES.map((name) => eventType(name));
@@ -56,10 +67,13 @@ const Page = Component({ imports: [Card], template: '<bench-card />'.repeat(list
 await TestBed.createComponent(Page).whenStable();
 
 let batches = 0;
-const nanoseconds = await timeOf(async () => {
+function sendBatch() {
   batches++;
   for (let value = 0; value < BATCH; value++) send(value);
-});
+}
+// With zone.js a batch runs inside the zone, as the handler of a click does.
+const zone = TestBed.inject(NgZone);
+const nanoseconds = await timeOf(async () => (hasZone ? zone.run(sendBatch) : sendBatch()));
 checkArrivals(batches, listeners);
 console.log(nanoseconds / BATCH);
 TestBed.resetTestingModule();

@@ -8,7 +8,7 @@ import { timeOf } from './timing.js';
 import { BATCH, createListener, takeTally } from './workload.js';
 
 const [title, contender] = process.argv.slice(2);
-const { shape } = SCENARIOS.find((each) => each.title === title);
+const { shape, hasLogger } = SCENARIOS.find((each) => each.title === title);
 
 /** How many types there are, how many listeners each has, which dispatch the next, and which comes from outside. */
 const { size, listenersOf, nests, kindAt } = {
@@ -18,10 +18,14 @@ const { size, listenersOf, nests, kindAt } = {
 }[shape];
 const kinds = Array.from({ length: size }, (_, kind) => kind);
 
+let logged = 0;
+const log = () => void logged++;
+
 function withOurBus(children) {
   const events = EventProvider.createDefault();
   const types = kinds.map((kind) => eventType(`type${kind}`));
   const other = eventType('other');
+  if (hasLogger) events.events$.subscribe(log);
   for (let child = 0; child < children; child++) link(EventProvider.createDefault(), events, { inherit: other });
   return {
     path: 'payload',
@@ -35,10 +39,17 @@ const { path, on, send } = {
   'no children': () => withOurBus(0),
   Subject() {
     const subjects = kinds.map(() => new Subject());
+    const all = new Subject();
+    all.subscribe(log);
+    function sendAndLog(kind, value) {
+      const event = { value };
+      subjects[kind].next(event);
+      all.next(event);
+    }
     return {
       path: 'value',
       on: (kind, listener) => subjects[kind].subscribe(listener),
-      send: (kind, value) => subjects[kind].next({ value }),
+      send: hasLogger ? sendAndLog : (kind, value) => subjects[kind].next({ value }),
     };
   },
   eventemitter3() {
@@ -66,4 +77,7 @@ const nanoseconds = await timeOf(() => {
   for (let index = 0; index < BATCH; index++) send(plan[index], index);
 });
 if (takeTally().calls !== batches * callsInBatch) throw new Error('calls were lost');
+const eventsOf = (kind) => 1 + (nests(kind) ? eventsOf(kind + 1) : 0);
+const eventsInBatch = plan.reduce((sum, kind) => sum + eventsOf(kind), 0);
+if (hasLogger && logged !== batches * eventsInBatch) throw new Error('events were not logged');
 console.log(nanoseconds / BATCH);

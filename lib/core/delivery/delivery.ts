@@ -54,15 +54,16 @@ export class Delivery {
   declare replayEntry: ReplayEntry | undefined;
   /** Present if an answer may have to wait for this event. */
   declare responders: Responders | undefined;
-  /** Present if the event is to go, unheard, to this linked provider alone, because a bridge will bring it back. */
-  declare detour: Engine | undefined;
+  /**
+   * Present if the event is kept from the store's listeners and from `events$`, as when a bridge will bring it back. It is
+   * the one linked provider that the event goes on to, or this one if it goes no further.
+   */
+  declare divertedTo: Engine | undefined;
   /** The snapshot, which is taken when the delivery begins, and how many of it have had their turn. */
   declare listeners: readonly object[];
   declare notified: number;
   /** How many of them have work that has not ended. */
   declare private pending: number;
-  /** Whether the event is kept from the store's listeners, from `events$` and from links. */
-  declare private isDiverted: boolean;
   /** Whether it has waited for a listener's work, and whether it has then dispatched, which makes it a round. */
   declare private round: 'none' | 'due' | 'counted';
   declare private state: 'queued' | 'notifying' | 'responding' | 'propagating' | 'done' | 'stopped';
@@ -80,11 +81,10 @@ export class Delivery {
     this.node = node;
     this.replayEntry = event.listenerClass.replay ? new ReplayEntry(event) : undefined;
     this.responders = undefined;
-    this.detour = undefined;
+    this.divertedTo = undefined;
     this.listeners = NOBODY;
     this.notified = 0;
     this.pending = 0;
-    this.isDiverted = false;
     this.round = 'none';
     this.state = 'queued';
   }
@@ -112,6 +112,15 @@ export class Delivery {
       }
     });
     delivery.proceed();
+    delivery.endCall();
+  }
+
+  /** The same for an event that the fast path has given to its listeners and to `events$`. */
+  static propagateFrom(frame: Frame): void {
+    const delivery = Delivery.of(frame);
+    delivery.notified = delivery.listeners.length;
+    if (delivery.node !== undefined) delivery.inFrameOrAbort(reportRefusals);
+    delivery.conclude(delivery.outcome === undefined);
     delivery.endCall();
   }
 
@@ -165,8 +174,11 @@ export class Delivery {
   }
 
   private proceed(): void {
-    const isPublished = this.outcome === undefined && this.inFrameOrAbort(Delivery.step);
-    // Outside the frame: what the caller of `dispatch$` dispatches next is not caused by this event.
+    this.conclude(this.outcome === undefined && this.inFrameOrAbort(Delivery.step));
+  }
+
+  /** It runs outside the frame: what the caller of `dispatch$` dispatches next is not caused by this event. */
+  private conclude(isPublished: boolean | undefined): void {
     if (isPublished) this.propagate(this.event.handled ? 'handled' : 'delivered');
     this.engine.runDeferred();
   }
@@ -181,7 +193,7 @@ export class Delivery {
     if (delivery.outcome !== undefined) return false;
 
     delivery.replayEntry?.confirm();
-    if (engine.events.observed && !delivery.isDiverted) emit(engine.events, delivery.event);
+    if (engine.events.observed && delivery.divertedTo === undefined) emit(engine.events, delivery.event);
     if (delivery.node !== undefined) reportRefusals(delivery);
     return true;
   }
@@ -190,14 +202,21 @@ export class Delivery {
     const { engine, event } = this;
     this.state = 'notifying';
     event['~begin'](engine.origin, engine.nests ? this.node?.cause : undefined);
-    const takers = engine.hooks.diversion?.findListeners(event);
-    if (!takers) this.detour = engine.links?.findDetour(this);
-    const diverted = this.detour || this.caller.traversal?.isOutdated(this) ? NOBODY : takers;
-    this.isDiverted = diverted !== undefined;
+    const diverted = engine.hooks.diversion || engine.links || this.caller.traversal ? this.divert() : undefined;
     if (diverted) this.replayEntry = undefined;
     if (this.replayEntry) engine.replays.add(this.replayEntry);
     this.listeners = diverted ?? engine.reader['~list'](event.listenerClass);
     this.tracker?.begun(this.listeners);
+  }
+
+  /** Decides, once, whether the event is diverted. If so, it returns who gets it in place of the store's listeners. */
+  private divert(): readonly object[] | undefined {
+    const { engine } = this;
+    const takers = engine.hooks.diversion?.findListeners(this.event);
+    const detour = takers ? undefined : engine.links?.findDetour(this);
+    const listeners = detour || this.caller.traversal?.isOutdated(this) ? NOBODY : takers;
+    if (listeners) this.divertedTo = detour ?? engine;
+    return listeners;
   }
 
   // Notifying.
@@ -353,7 +372,7 @@ export class Delivery {
 
   private propagate(outcome: Outcome): void {
     const wasStoppedOtherwise = this.outcome !== undefined && this.outcome !== outcome;
-    const goesOn = !wasStoppedOtherwise && (!this.isDiverted || this.detour);
+    const goesOn = !wasStoppedOtherwise && this.divertedTo !== this.engine;
     // Planned first: the links of a provider that has closed are gone as soon as anything else runs.
     const traversal = goesOn ? (this.caller.traversal ?? this.engine.links)?.plan(this) : undefined;
     this.end(outcome);

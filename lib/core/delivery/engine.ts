@@ -185,7 +185,8 @@ export abstract class Engine {
     const admission = this.admit(delivery);
     if (admission === 'accepted') {
       // Announced last: what the subscribers of `busy$` dispatch must not be arranged ahead of this event.
-      this.activity.announce();
+      // An engine that nests has no backlog, and so nothing to announce.
+      if (!this.nests) this.activity.announce();
       delivery.endCall();
     } else if (admission === 'suppressed') {
       delivery.end('suppressed');

@@ -1,4 +1,4 @@
-import { callStack, enter, type Frame } from '../delivery/calling/call-stack.js';
+import { callStack, emit, enter, type Frame } from '../delivery/calling/call-stack.js';
 import { callMethod } from '../delivery/calling/invocation.js';
 import { PROBE_FROM_DEPTH } from '../cascades/cascade.js';
 import type { Excess } from '../cascades/dispatch-limit-error.js';
@@ -36,22 +36,13 @@ export class SynchronousEngine extends Engine {
    * happens but plain calls. At a failure, a promise or anything else that needs a `Delivery`, it hands over to one.
    */
   override sendToHandlers(event: BusEvent): void {
+    const { listenerClass } = event;
     const outer = callStack.current.top;
     const needsDelivery =
-      event.listenerClass.replay === true || (this.links !== undefined && this.links.mayDetour(event.listenerClass));
-    if (needsDelivery) super.sendToHandlers(event);
-    // An outermost dispatch has a short way of its own: V8 inlines it whole, with no outer frame to think of.
-    else if (outer === undefined && this.isPlain === true) this.callHandlers(event, undefined);
-    else this.sendNested(event, outer);
-  }
-
-  private sendNested(event: BusEvent, outer: Frame | undefined): void {
-    if (this.admitFast(outer)) this.callHandlers(event, outer);
-    else super.sendToHandlers(event);
-  }
-
-  private callHandlers(event: BusEvent, outer: Frame | undefined): void {
-    const { listenerClass } = event;
+      listenerClass.replay === true || (this.links !== undefined && this.links.mayDetour(listenerClass));
+    if (needsDelivery) return super.sendToHandlers(event);
+    const isAdmitted = outer === undefined ? this.isPlain : this.admitFast(outer);
+    if (isAdmitted === false) return super.sendToHandlers(event);
     const listeners = this.reader['~list'](listenerClass);
     const frame = createFrame(this, event, callHandler, outer, listeners);
     event['~begin'](this.origin, undefined);
@@ -69,7 +60,8 @@ export class SynchronousEngine extends Engine {
       return handOverFailure(frame, notified, error);
     }
     callStack.current.top = outer;
-    if (!isFast || this.isPublished(listenerClass)) handOver(frame, notified, result);
+    if (!isFast) handOver(frame, notified, result);
+    else if (this.isPublished(listenerClass)) this.publish(frame);
   }
 
   /**
@@ -98,7 +90,8 @@ export class SynchronousEngine extends Engine {
       return handOverFailure(frame, notified, error);
     }
     callStack.current.top = outer;
-    if (!isFast || this.isPublished(listenerClass)) handOver(frame, notified, result);
+    if (!isFast) handOver(frame, notified, result);
+    else if (this.isPublished(listenerClass)) this.publish(frame);
   }
 
   protected hasBacklog(): boolean {
@@ -123,9 +116,27 @@ export class SynchronousEngine extends Engine {
     return this.events.observed || (this.links !== undefined && this.links.routes.has(listenerClass));
   }
 
+  /** Shows an event on `events$`, and passes it on. It needs a `Delivery` only for a link, or if a subscriber has made one. */
+  private publish(frame: Frame): void {
+    const { event, outer } = frame;
+    if (this.events.observed) {
+      callStack.current.top = frame;
+      try {
+        emit(this.events, event);
+      } catch (error) {
+        // RxJS keeps a subscriber's errors to itself, so this is a full stack.
+        callStack.current.top = outer;
+        if (frame.delivery === undefined) throw error;
+        frame.delivery.abort(error);
+      }
+      callStack.current.top = outer;
+    }
+    if (frame.delivery !== undefined || this.links?.routes.has(event.listenerClass)) Delivery.propagateFrom(frame);
+  }
+
   /** Counts a nested dispatch, and returns whether `admit` would have nothing to say against it. */
-  private admitFast(outer: Frame | undefined): boolean {
-    if (outer === undefined || this.isPlain === false) return false;
+  private admitFast(outer: Frame): boolean {
+    if (this.isPlain === false) return false;
     const { engine, event, delivery, depth, inSubscriber } = outer;
     if (engine !== this || delivery !== undefined || depth >= this.#maxDepth) return false;
     if ((event as Partial<SequentialEvent>)['~suppress'] !== undefined) return false;

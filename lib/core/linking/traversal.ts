@@ -63,7 +63,7 @@ export class Traversal {
 
   /** Plans where the event goes after `delivery`. */
   plan(delivery: Delivery): this {
-    const { event, engine, detour } = delivery;
+    const { event, engine, divertedTo: detour } = delivery;
     const routes = event.handled ? [] : (engine.links?.routes.get(event.listenerClass) ?? []);
     // Its listeners have not had the event. If the bridge closes before that gets there, it comes back over the link.
     if (detour) this.#reached.delete(engine);
