@@ -16,10 +16,11 @@ async function sending(transport) {
   };
 }
 
-function receiving(transport, hear) {
+async function receiving(transport, hear) {
   const events = EventProvider.createDefault();
   events.on(placed, ({ payload }) => hear(payload));
-  return bridge(events, transport, { receive: placed }).whenOpen();
+  await bridge(events, transport, { receive: placed }).whenOpen();
+  return () => events.close();
 }
 
 /** Reads a stream through a new consumer, and holds at most `claims` messages. */
@@ -27,10 +28,15 @@ async function consume(connection, group, claims, hear) {
   const manager = await jetstreamManager(connection);
   await manager.consumers.add('shop', { durable_name: group, filter_subject: SUBJECT, ack_policy: 'explicit' });
   const consumer = await jetstream(connection).consumers.get('shop', group);
-  await consumer.consume({ max_messages: claims, callback: (message) => (hear(message.json()), message.ack()) });
+  const messages = await consumer.consume({
+    max_messages: claims,
+    callback: (message) => (hear(message.json()), message.ack()),
+  });
+  return () => messages.stop();
 }
 
-/** `publish` and `store` resolve with a function that sends a burst. `subscribe` and `consume` call `hear`. */
+/** `publish` and `store` resolve with a function that sends a burst. `subscribe` and `consume` call `hear`, and
+ * `consume` resolves with a function that stops it. */
 export const NATS_CONTENDERS = {
   'rx-jeve': {
     publish: (connection) => sending(overNats(connection, { prefix: 'shop' })),

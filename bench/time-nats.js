@@ -34,16 +34,18 @@ const WORKS = {
     return nanoseconds / BURST;
   },
 
-  /** Each sample is a new group that reads the whole stream. */
+  /** Each sample is a new group that reads the whole stream, and then stops. */
   async consume() {
     const send = await contender.store(near);
     const bursts = scenario.maxInFlight === 1 && !scenario.prefetch ? 2 : 10;
     for (let burst = 0; burst < bursts; burst++) await send(orders);
-    const read = () =>
-      Promise.all([
+    async function read() {
+      const [, stop] = await Promise.all([
         whenHeard(bursts * BURST),
         contender.consume(far, `group${wanted}`, scenario.maxInFlight, hear, scenario.prefetch),
       ]);
+      stop();
+    }
     return (await timeOf(read)) / (bursts * BURST);
   },
 };

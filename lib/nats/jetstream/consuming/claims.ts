@@ -63,7 +63,7 @@ export class Claims {
     const known = this.#all.get(message.sequence);
     position.noteDelivery(message);
     // After an outage the server may deliver what is still being handled, or what it has not heard the end of.
-    if (known?.message.timestamp === message.timestamp) return void (known.message = message);
+    if (known && known.message.timestamp === message.timestamp) return void (known.message = message);
     const claim = { message };
     this.#all.set(message.sequence, claim);
     if (!known) this.open.add();

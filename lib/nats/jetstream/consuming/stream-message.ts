@@ -10,11 +10,10 @@ export class StreamMessage {
   readonly sequence: number;
   /** The number of this delivery among all of the consumer's. */
   readonly delivery: number;
-  /** When it was stored, in nanoseconds. */
-  readonly timestamp: number;
   /** How many messages the consumer has yet to deliver for the first time. */
   readonly pending: number;
   readonly #message: Msg;
+  readonly #timestamp: string;
 
   constructor(message: Msg, reply: string) {
     // `$JS.ACK.stream.consumer.` and the numbers. The longer form has a domain and an account before the stream.
@@ -24,9 +23,14 @@ export class StreamMessage {
     this.attempt = Number(tokens[first]);
     this.sequence = Number(tokens[first + 1]);
     this.delivery = Number(tokens[first + 2]);
-    this.timestamp = Number(tokens[first + 3]);
+    this.#timestamp = tokens[first + 3]!;
     this.pending = Number(tokens[first + 4]);
     this.#message = message;
+  }
+
+  /** When it was stored, in nanoseconds. Few messages need it, and 19 digits are slow to convert. */
+  get timestamp(): number {
+    return Number(this.#timestamp);
   }
 
   get data(): Uint8Array {
