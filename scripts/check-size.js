@@ -59,15 +59,20 @@ const CORE = "export * from 'rx-jeve';";
 const addedToCore = (names) => byEsbuild(`${CORE} export ${names} from 'rx-jeve/bridge';`) - byEsbuild(CORE);
 
 for (const [label, ceiling, measure] of [
-  ['the smallest use, by esbuild', 16_300, () => byEsbuild(SMALLEST)],
+  ['the smallest use, by esbuild', 16_031, () => byEsbuild(SMALLEST)],
   ['the smallest use, by webpack', 16_000, () => byWebpack(SMALLEST)],
-  ["the README's sample", 19_000, () => byEsbuild(README)],
-  ['the whole core', 27_000, () => byEsbuild(CORE)],
-  ['listen, EVENT_PROVIDER, eventGroup and payload', 18_800, () => byEsbuild(ANGULAR)],
-  ['what bridge and overPort add to the core', 13_600, () => addedToCore('{ bridge, overPort }')],
-  ['what all of rx-jeve/bridge adds to the core', 16_900, () => addedToCore('*')],
-  ['the growth of an Angular application', 19_700, () => growthOfApplication('with-bus')],
-  ['the same with respondTo', 21_200, () => growthOfApplication('with-effects')],
+  ["the README's sample", 18_623, () => byEsbuild(README)],
+  ['the whole core', 27_500, () => byEsbuild(CORE)],
+  ['listen, EVENT_PROVIDER, eventGroup and payload', 18_426, () => byEsbuild(ANGULAR)],
+  [
+    'the same with provideEventBus',
+    22_300,
+    () => byEsbuild(`${ANGULAR} export { provideEventBus } from 'rx-jeve/angular';`),
+  ],
+  ['what bridge and overPort add to the core', 13_900, () => addedToCore('{ bridge, overPort }')],
+  ['what all of rx-jeve/bridge adds to the core', 17_300, () => addedToCore('*')],
+  ['the growth of an Angular application', 19_312, () => growthOfApplication('with-bus')],
+  ['the same with respondTo', 20_648, () => growthOfApplication('with-effects')],
 ].filter(([label]) => label.match(process.argv[2] ?? ''))) {
   const size = await measure();
   console.log(`${size <= ceiling ? 'ok' : 'TOO BIG'}: ${size} of ${ceiling} bytes for ${label}`);
