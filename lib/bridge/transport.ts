@@ -146,7 +146,7 @@ export interface Connection<Packet = Envelope> {
   /** @internal Under `drain`, whether what has just come in is to be taken although it is no answer. */
   admits?(envelope: unknown): boolean;
   /** @internal Present while the far side can be asked to finish its work. */
-  readonly finishing?: { ask(): Promise<void> } | undefined;
+  readonly finishing?: { ask(): Promise<boolean> } | undefined;
   /** @internal What the transport itself has to finish under `drain`. */
   readonly drainable?: Drainable | undefined;
   /** Lets go of all that `connect` has taken. It is called once. */

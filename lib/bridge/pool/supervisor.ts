@@ -37,7 +37,7 @@ interface WorkerRun {
   hasNewWork: boolean;
   /** Present from when it is asked to finish until it answers. It ends with `gracePeriod` at the latest. */
   finishing?: Promise<void> | undefined;
-  /** Set once it has not finished in time. It is not asked again. */
+  /** Set once it has not finished in time, or has given up. It is not asked again. */
   isOverdue?: true;
   /** With `maxDuration`, the events that it has not acknowledged. */
   readonly inFlight: Counter;
@@ -122,12 +122,14 @@ export class Supervisor implements Connection<Packet> {
     const run = this.#run!;
     return (run.finishing ??= new Promise((resolve) => {
       run.hasNewWork = false;
-      const stopTimer = this.#limit(gracePeriod, () => {
+      const giveUp = (): void => {
         run.isOverdue = true;
         resolve();
-      });
-      void run.connection!.finishing!.ask().then(() => {
+      };
+      const stopTimer = this.#limit(gracePeriod, giveUp);
+      void run.connection!.finishing!.ask().then((hasFailed) => {
         stopTimer();
+        if (hasFailed) return giveUp();
         run.finishing = undefined;
         resolve();
       });
@@ -139,7 +141,7 @@ export class Supervisor implements Connection<Packet> {
     if (isOverdue && (finishing ?? hasNewWork)) {
       warn(
         `a worker is terminated before it has finished its work. gracePeriod is ${this.#settings.gracePeriod} ms.`,
-        DEV && 'Raise it, or give work that never ends background: true.',
+        DEV && 'Raise it if the work is slow. If it never ends, stop what feeds it, or give it background: true.',
       );
     } else if (finishing) {
       warn('a worker is terminated before it has finished its work, because its bridge was closed meanwhile.');

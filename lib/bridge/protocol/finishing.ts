@@ -6,15 +6,15 @@ import type { Peer } from './session.js';
 export class Finishing {
   readonly #peer: Peer;
   readonly #finishHere: () => Promise<unknown>;
-  #onFinished: (() => void) | undefined;
+  #onFinished: ((hasFailed: boolean) => void) | undefined;
 
   constructor(peer: Peer, finishHere: () => Promise<unknown>) {
     this.#peer = peer;
     this.#finishHere = finishHere;
   }
 
-  /** Resolves when the far side has finished, or the session has ended. One request is open at a time. */
-  ask(): Promise<void> {
+  /** Resolves when the far side answers or the session ends, and with true if that has given up. One request is open at a time. */
+  ask(): Promise<boolean> {
     return new Promise((resolve) => {
       this.#onFinished = resolve;
       this.#peer.post({ kind: 'finish', from: this.#peer.ownId });
@@ -23,15 +23,20 @@ export class Finishing {
 
   hear(message: Message & { kind: 'finish' | 'finished' }): void {
     const { id, ownId, isTrusted } = this.#peer;
-    if (message.kind === 'finished') return message.to === ownId ? this.end() : undefined;
+    if (message.kind === 'finished')
+      return message.to === ownId ? this.#onFinished?.(message.hasFailed === true) : undefined;
     if (message.from !== id || !isTrusted) return;
-    // After a failure it does not answer, so that the pool warns of it too.
-    this.#finishHere()
-      .then(() => this.#peer.post({ kind: 'finished', to: id }))
-      .catch((error: unknown) => log('this worker could not finish its work for its pool:', error));
+    const answer = (hasFailed: boolean): void => this.#peer.post({ kind: 'finished', to: id, hasFailed });
+    void this.#finishHere().then(
+      () => answer(false),
+      (error: unknown) => {
+        log('this worker could not finish its work for its pool:', error);
+        answer(true);
+      },
+    );
   }
 
   end(): void {
-    this.#onFinished?.();
+    this.#onFinished?.(false);
   }
 }

@@ -76,7 +76,7 @@ export type Message =
   | { readonly kind: 'ended'; readonly to: string; readonly number: number }
   /** A pool asks its worker to get idle, flush its pipelines and write out its output, and the worker says that it has. */
   | { readonly kind: 'finish'; readonly from: string }
-  | { readonly kind: 'finished'; readonly to: string }
+  | { readonly kind: 'finished'; readonly to: string; readonly hasFailed: boolean }
   /** The numbers of events that simply arrived, and the other acknowledgements. */
   | {
       readonly kind: 'answers';

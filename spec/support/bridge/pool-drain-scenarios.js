@@ -144,6 +144,16 @@ export const POOL_DRAIN_SCENARIOS = [
     },
   },
   {
+    title: 'does not wait for a worker whose pipelines never come to rest, and warns',
+    async run({ startPool, warnings }) {
+      const near = startPool({ size: 1, gracePeriod: Infinity });
+      sendRows(near.events, [1], 'feedItself');
+      await drain(near.events);
+      expect(warnings).to.have.length(1);
+      expect(warnings.pop()).to.include('before it has finished');
+    },
+  },
+  {
     title: 'reports a worker that dies in its flush, and ends its drain',
     async run({ startPool }) {
       const near = startPool(PATIENT);

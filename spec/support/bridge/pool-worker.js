@@ -27,6 +27,7 @@ const AFTER_BUFFER = {
       map((rows) => reply(rows)),
       mergeWith(NEVER),
     ),
+  feedItself: () => map(() => row('again')),
   exit: () => concatMap(() => (exit(), never())),
 };
 
