@@ -1,7 +1,7 @@
-import { Completion } from '../../support/completion.js';
 import { detailsOf, errorFrom } from '../wire/error-details.js';
 import { cloneWith } from '../wire/snapshot.js';
 import type { Answer, Endpoint, Envelope, Problem } from '../transport.js';
+import { CancellationBurst } from './cancellation-burst.js';
 import { type Acknowledgement, Batch, envelopeAt, FIELDS, MAX_BATCH, type Message, NO_EVENT } from './messages.js';
 import type { Packet } from './packet.js';
 
@@ -65,8 +65,8 @@ export class Session {
   #batch: Batch | undefined;
   /** Whether it has posted a cancellation that announces more, and has yet to say that none follows. */
   #owesLastCancel = false;
-  /** Present while the far side owes that. */
-  #lastCancel: Completion | undefined;
+  /** The far side's latest. */
+  #cancellations: CancellationBurst | undefined;
   #done: number[] = [];
   #others: [number, Acknowledgement][] = [];
   #sentAt = 0;
@@ -159,7 +159,7 @@ export class Session {
     this.#hasEnded = true;
     this.#fail(0, this.#next, { code: 'disconnected', reason, cause });
     for (const resolve of this.#unended.values()) resolve();
-    this.#lastCancel?.settle();
+    this.#cancellations?.settle();
   }
 
   /** Returns whether the event is far enough into a burst to wait for others. */
@@ -212,16 +212,21 @@ export class Session {
   }
 
   #hearCancel({ number, sparesStarted, awaitsEnd, moreMayFollow }: Message & { kind: 'cancel' }): void {
-    if (number === NO_EVENT) return this.#lastCancel?.settle();
-    if (moreMayFollow && !this.#hasEnded && (!this.#lastCancel || this.#lastCancel.result)) {
-      this.#lastCancel = new Completion();
-      this.#endpoint.expectCancellations?.(this.#lastCancel);
-    }
+    if (number === NO_EVENT) return this.#cancellations?.settle();
+    if (moreMayFollow && !this.#hasEnded) this.#expectMoreCancellations();
     const envelope = this.#cancellable.get(number);
     if (sparesStarted) return this.#endpoint.abandon?.(envelope);
     const work = awaitsEnd && this.#endpoint.whenWorkEnds?.(envelope);
     if (work) this.#cancelledWork.set(number, work);
     this.#endpoint.cancel?.(envelope);
+  }
+
+  #expectMoreCancellations(): void {
+    if (!this.#cancellations || this.#cancellations.result) {
+      this.#cancellations = new CancellationBurst();
+      this.#endpoint.expectCancellations?.(this.#cancellations);
+    }
+    this.#cancellations.extend();
   }
 
   #acknowledge(number: number, { handled, problem, undone }: Answer): void {

@@ -55,7 +55,7 @@ export abstract class Engine {
   readonly captureContext = findCapture();
   /** These are called first on `close`. */
   readonly onClose = new CallbackList();
-  /** These complete the subscribers of `events$` and `failures$`. A `Subject` would stop at one whose teardown throws. */
+  /** These complete the subscribers of `events$` and `failures$` that are left: a `Subject` stops at a teardown that throws. */
   readonly onComplete = new CallbackList();
   /** What is added to it ends on `close`. */
   readonly lifetime = new Subscription();
@@ -237,9 +237,9 @@ export abstract class Engine {
       () => this.activity.close(),
       () => this.lifetime.unsubscribe(),
       () => (this.#isClosing = true),
-      () => this.onComplete.drain(),
       () => this.events.complete(),
       () => this.failures.complete(),
+      () => this.onComplete.drain(),
       () => this.source.close(),
       () => (this.#isClosing = false),
     ]);

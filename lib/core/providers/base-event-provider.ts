@@ -40,12 +40,13 @@ type UnlimitedOptions<Store extends ListenerStore, Event> = ListenOptions<Store>
   Pick<WorkOptions<Event>, 'key' | 'background'> & { readonly concurrency: Concurrency };
 
 /** Options that may lack `concurrency`. They name it and the other options of work, so that a spy's can be read. */
-type LooseOptions<Store extends ListenerStore> = ListenOptions<Store> &
-  Partial<Record<keyof WorkOptions<unknown>, unknown>> & { readonly concurrency?: Concurrency | undefined };
+type LooseOptions<Store extends ListenerStore, Event> = ListenOptions<Store> &
+  WorkOptions<Event> & { readonly concurrency?: Concurrency | undefined };
 
 /** `Parameters<EventProvider['on']>` reads the last overload with no selection in mind, and must allow any options. */
 type LastOptions<Selection, Store extends ListenerStore> =
-  EffectOptions<Store, SelectedEvent<Selection>> | (EventSelection extends Selection ? LooseOptions<Store> : never);
+  | EffectOptions<Store, SelectedEvent<Selection>>
+  | (EventSelection extends Selection ? LooseOptions<Store, SelectedEvent<Selection>> : never);
 
 /** Any selection, unless `L` is the interface of a listener class. */
 type GroupOrList<L> = NoInfer<L extends (event: never) => unknown ? EventSelection : never>;

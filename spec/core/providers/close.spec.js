@@ -56,6 +56,13 @@ onEveryProvider('close', (create) => {
     });
   }
 
+  it('completes events$ before failures$, whichever was subscribed to first', () => {
+    const { events, log } = create();
+    for (const name of ['failures$', 'events$']) events[name].subscribe({ complete: () => log.push(name) });
+    events.close();
+    expect(log).to.deep.equal(['events$', 'failures$']);
+  });
+
   it("keeps both a teardown's error and a hook's", () => {
     const { events, store } = create();
     link(create().events, events, { inherit: true }).add(boom);

@@ -137,6 +137,20 @@ describe('a turn that a cancellation frees', () => {
 });
 
 describe('dispatches over a port that are cancelled together', () => {
+  it('leave the turn to a request that is kept, although the sender never says that no more follow', async () => {
+    const [near, far, { port1, port2 }] = [createBus().events, createBus().events, new MessageChannel()];
+    const [arrived, started] = [record(far.observe(ping)), respondNever(far, { concurrency: 'concat' })];
+    bridge(near, overPort(closeAfter(port1)), { send: ping });
+    bridge(far, overPort(port2), { receive: ping });
+    const [first] = range(2).map((each) => ask(near, each));
+    await until(() => arrived.length === 2);
+    first.unsubscribe();
+    // As if its thread were blocked from here on.
+    sinon.stub(port1, 'postMessage');
+    await until(() => started.length === 2);
+    expect(started).to.deep.equal([0, 1]);
+  });
+
   it('are posted at once and in order, and leave the turn to a request that is kept', async () => {
     const [near, far, { port1, port2 }] = [createBus().events, createBus().events, new MessageChannel()];
     const [arrived, started] = [record(far.observe(ping)), respondNever(far, { concurrency: 'concat' })];
