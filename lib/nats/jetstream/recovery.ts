@@ -41,10 +41,7 @@ export class Recovery {
     }
     const isExplained = fault instanceof MissingError || fault instanceof SetupError;
     const why = isUnanswered(fault) ? 'it is missing or does not answer' : messageOf(fault).replace(/\.$/, '');
-    // Whether a consumer's events wait is up to the stream's retention.
-    const sequel = part.startsWith('the consumer')
-      ? 'The bridge tries again.'
-      : 'Events wait, and the bridge tries again.';
+    const sequel = "Events wait, as far as the stream's retention keeps them, and the bridge tries again.";
     this.#report(`${isExplained ? why : `${part} is not available: ${why}`}. ${sequel}`, fault);
     return timer(RETRY_MS);
   }

@@ -91,6 +91,9 @@ export class StreamProvisioner {
       return info;
     } catch (cause) {
       if (hasCode(cause, CODES.nameInUse)) return streams.info(name);
+      // If two instances make the stream at once, a 2.9 server can tell the slower that it overlaps with itself.
+      const twin = hasCode(cause, CODES.subjectsOverlap) && (await streams.info(name).catch(() => undefined));
+      if (twin) return twin;
       if (!isRefusal(cause)) throw cause;
       const why = hasCode(cause, CODES.subjectsOverlap)
         ? `another has subjects within ${prefix}.>. Name that one, and give the option prefix`
