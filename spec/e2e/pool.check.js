@@ -1,7 +1,7 @@
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import { expect } from 'chai';
-import { poolScenariosFor } from '../support/bridge/pool-runner.js';
+import { poolScenariosFor, workerLogsOf } from '../support/bridge/pool-runner.js';
 import { launch, launchFirefox, serve } from './browser.js';
 import { installRuntime } from './runtimes.js';
 import { buildSite } from './site.js';
@@ -57,8 +57,10 @@ describe('a pool of workers', function () {
         it(title, async () => {
           await page.goto(site.url);
           await page.evaluate((each) => globalThis.runPoolScenario(each), title);
-          const unexpected = complaints.splice(0).filter((text) => !THROWN.test(text));
-          expect(unexpected, 'the console').to.deep.equal([]);
+          const expected = workerLogsOf(title);
+          const logged = complaints.splice(0).filter((text) => !THROWN.test(text));
+          const parts = logged.map((text) => expected.find((part) => text.includes(part)) ?? text);
+          expect(parts, 'the console').to.deep.equal(expected);
         });
       }
     });

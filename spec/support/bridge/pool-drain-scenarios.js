@@ -34,6 +34,7 @@ const underEitherDrain = (drained, run) =>
     },
     {
       title: 'asks a worker again whose flush has led to a new event for it',
+      workerLogs: ['starts afresh'],
       async run({ startPool }) {
         const near = startPool(PATIENT);
         near.events.on(reply, () => sendRows(near.events, ['again']), { once: true });
@@ -145,6 +146,7 @@ export const POOL_DRAIN_SCENARIOS = [
   },
   {
     title: 'does not wait for a worker whose pipelines never come to rest, and warns',
+    workerLogs: ['starts afresh', 'could not finish its work'],
     async run({ startPool, warnings }) {
       const near = startPool({ size: 1, gracePeriod: Infinity });
       sendRows(near.events, [1], 'feedItself');

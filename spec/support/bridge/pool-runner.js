@@ -8,6 +8,9 @@ import { POOL_SCENARIOS } from './pool-scenarios.js';
 export const poolScenariosFor = (runtime) =>
   POOL_SCENARIOS.filter(({ only }) => only?.includes(runtime) ?? true).map(({ title }) => title);
 
+/** A part of each warning or error that the workers of a scenario must write to their own console, in order. */
+export const workerLogsOf = (title) => POOL_SCENARIOS.find((each) => each.title === title).workerLogs ?? [];
+
 /** Runs one scenario. `createWorker(json)` starts `pool-worker.js` with the given options. */
 export async function runPoolScenario(title, createWorker) {
   const [sides, live, warnings, count] = [[], new Set(), [], { started: 0, live: 0 }];
