@@ -73,12 +73,12 @@ export class Supervisor implements Connection<Packet> {
     // Cancelled work that runs on keeps its timer and its worker, or the next event would fail for its time.
     packet.awaitsEnd = true;
     return new Promise((resolve) => {
-      const reason = `maxDuration (${maxDuration} ms) has passed, so the worker was terminated.`;
       let [isAcknowledged, hasEnded] = [false, false];
       const expire = async (): Promise<void> => {
         // Cancelled work must not take the worker's other events with it. Those have limits of their own.
         if (isAcknowledged) await run.inFlight.zero;
         if (hasEnded) return;
+        const reason = `maxDuration (${maxDuration} ms) has passed, so the worker was terminated.`;
         resolve({ problem: { code: 'disconnected', reason } });
         this.#replace(run, true, reason, undefined);
       };
