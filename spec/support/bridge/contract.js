@@ -47,7 +47,7 @@ export function nearSide(transport, { step = 'useSynchronousProvider', prepare, 
 }
 
 const codesOf = (errors) => errors.map((error) => (error instanceof BridgeError ? error.code : error));
-const range = (length) => [...Array(length).keys()];
+export const range = (length) => [...Array(length).keys()];
 
 /**
  * Each case gets `connect(options)`, which gives a near side with `kill()`, and the transport's traits. It runs if

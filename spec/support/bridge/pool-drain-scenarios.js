@@ -2,10 +2,9 @@
 import { expect } from 'chai';
 import { dispatchSettled, drain, eventType, pipeEvents, respond } from 'rx-jeve';
 import { debounceTime, map, pipe, reduce } from 'rxjs';
-import { until } from './contract.js';
+import { range, until } from './contract.js';
 import { asked, probed, reply, request, shared, sleep } from './far-side.js';
 
-const range = (length) => [...Array(length).keys()];
 const sendRows = (events, rows, after) =>
   rows.forEach((value) => events.dispatch(request({ do: 'row', value, after })));
 const PATIENT = { size: 1, gracePeriod: 20_000 };

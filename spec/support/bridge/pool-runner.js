@@ -4,12 +4,14 @@ import { overPool, overPort } from 'rx-jeve/bridge';
 import { nearSide } from './contract.js';
 import { POOL_SCENARIOS } from './pool-scenarios.js';
 
+const scenarioOf = (title) => POOL_SCENARIOS.find((each) => each.title === title);
+
 /** The titles of the scenarios for `'Node'`, `'Bun'`, `'Deno'`, `'Chromium'` or `'Firefox'`. */
 export const poolScenariosFor = (runtime) =>
   POOL_SCENARIOS.filter(({ only }) => only?.includes(runtime) ?? true).map(({ title }) => title);
 
 /** A part of each warning or error that the workers of a scenario must write to their own console, in order. */
-export const workerLogsOf = (title) => POOL_SCENARIOS.find((each) => each.title === title).workerLogs ?? [];
+export const workerLogsOf = (title) => scenarioOf(title).workerLogs ?? [];
 
 /** Runs one scenario. `createWorker(json)` starts `pool-worker.js` with the given options. */
 export async function runPoolScenario(title, createWorker) {
@@ -36,7 +38,7 @@ export async function runPoolScenario(title, createWorker) {
   const { warn } = console;
   console.warn = (...parts) => warnings.push(parts.at(-1));
   try {
-    await POOL_SCENARIOS.find((each) => each.title === title).run({
+    await scenarioOf(title).run({
       startPool: (options, workerOptions) => connect(overPool(() => startWorker(workerOptions), options)),
       startList: (length, options) =>
         connect(

@@ -1,7 +1,7 @@
 // What a pool must do on real workers, in Node, Bun, Deno, Chromium and Firefox. The far side is `pool-worker.js`.
 import { expect } from 'chai';
 import { dispatchSettled, eventType } from 'rx-jeve';
-import { until } from './contract.js';
+import { range, until } from './contract.js';
 import { asked, request, shared, sleep, unwanted } from './far-side.js';
 import { POOL_DRAIN_SCENARIOS } from './pool-drain-scenarios.js';
 
@@ -12,7 +12,6 @@ const BROWSERS = ['Chromium', 'Firefox'];
 const settle = (events, action, value, options) => dispatchSettled(events, request({ do: action, value }), options);
 const oks = async (settling) => (await Promise.all(settling)).map(({ ok }) => ok);
 const failureOf = async (settling) => (await settling).notifications[0].error;
-const range = (length) => [...Array(length).keys()];
 
 /** Sends an event, and cancels it once its far listener has started. */
 async function cancelWhenStarted({ events, replies }, event) {
@@ -247,28 +246,17 @@ export const POOL_SCENARIOS = [
       expect(failures[0].message).to.match(/request.*maxDuration \(500 ms\)/);
     },
   },
-  {
-    title: 'does not fail an event for the time of a cancelled one that spins later',
+  ...Object.entries({ one: request, responder: shared }).map(([what, type]) => ({
+    title: `does not fail an event for the time of a cancelled ${what} that spins later`,
     async run({ startPool }) {
       const near = startPool({ size: 1, maxDuration: 600 });
-      await cancelWhenStarted(near, request({ do: 'spinLater', value: 140 }));
+      await cancelWhenStarted(near, type({ do: 'spinLater', value: 140 }));
       expect((await settle(near.events, 'sleep', 150)).ok).to.equal(true);
       expect(near.errors).to.have.length(1);
       expect(near.errors[0].message).to.include('maxDuration (600 ms)');
       expect(near.count).to.deep.equal({ started: 2, live: 1 });
     },
-  },
-  {
-    title: 'does not fail an event for the time of a cancelled responder that spins later',
-    async run({ startPool }) {
-      const near = startPool({ size: 1, maxDuration: 600 });
-      await cancelWhenStarted(near, shared({ do: 'spinLater', value: 140 }));
-      expect((await settle(near.events, 'sleep', 150)).ok).to.equal(true);
-      expect(near.errors).to.have.length(1);
-      expect(near.errors[0].message).to.include('maxDuration (600 ms)');
-      expect(near.count).to.deep.equal({ started: 2, live: 1 });
-    },
-  },
+  })),
   {
     title: 'does not fail the events beside a cancelled one that waits past maxDuration',
     async run({ startPool }) {
