@@ -3,34 +3,22 @@ import type { ListenerClass } from './listener-class.js';
 /** A source of listeners, which may be one that can remove them. */
 type Source = object & { remove?(listenerClass: ListenerClass, listener: object): void };
 
-/**
- * The source that an event was delivered from. Any two look alike in a deep comparison, so a delivered event still
- * equals a fresh one in a marble test.
- */
+/** The source that an event was delivered from. */
 export interface Origin {
   deref(): Source | undefined;
 }
 
 /** For a platform without `WeakRef`, where an event therefore keeps its store alive. */
-class StrongRef implements Origin {
-  readonly #source: Source;
+const strongRef = (source: Source): Origin => ({ deref: () => source });
 
-  constructor(source: Source) {
-    this.#source = source;
-  }
-
-  deref(): Source {
-    return this.#source;
-  }
-
-  get [Symbol.toStringTag](): string {
-    return 'Origin';
-  }
+/**
+ * The origin of the events that are delivered from `source`. To a deep comparison it is an empty object, so a delivered
+ * event equals a fresh one in a test. A bare `WeakRef` would not do: lodash finds any two unequal.
+ */
+export function originFor(source: Source): Origin {
+  const ref = typeof WeakRef === 'function' ? new WeakRef(source) : strongRef(source);
+  return Object.defineProperty({} as Origin, 'deref', { value: ref.deref.bind(ref) });
 }
-
-/** The origin of the events that are delivered from `source`. */
-export const originFor = (source: Source): Origin =>
-  typeof WeakRef === 'function' ? new WeakRef(source) : new StrongRef(source);
 
 /** The origin of an event that has not been dispatched. */
 export const NOWHERE: Origin = /* @__PURE__ */ originFor({});
