@@ -6,6 +6,7 @@ import type { BridgeListener } from './sending/bridge-listener.js';
 import type { Inbox } from './receiving/inbox.js';
 import type { BridgeParts } from './parts.js';
 import type { Connection } from './transport.js';
+import { whenDelivered } from './when-delivered.js';
 
 const orEnd = (work: Promise<void>, lifetime: Subscription): Promise<void> =>
   Promise.race([work, new Promise<void>((resolve) => lifetime.add(resolve))]);
@@ -79,6 +80,6 @@ export class BridgeDrain implements Drainable {
 
   /** What is on its way to the bridge's listener has to be sent, or after a death to fail. */
   #whenDelivered(): Promise<void> {
-    return orEnd(this.#parts.engine.activity.whenDelivered(), this.#listener.lifetime);
+    return orEnd(whenDelivered(this.#parts.engine.activity), this.#listener.lifetime);
   }
 }

@@ -4,6 +4,7 @@ import type { Engine } from '../core/delivery/engine.js';
 import { FlushRounds } from '../core/delivery/flush-rounds.js';
 import { DispatchLimitError } from '../index.js';
 import type { Outbox } from './sending/outbox.js';
+import { whenDelivered } from './when-delivered.js';
 
 /**
  * Does what `drain` does, for a worker that its pool has asked. It stops no intake and does not close, since more work
@@ -17,7 +18,7 @@ export async function finishWork(engine: Engine, toPool: Outbox, own: Drainable)
   const hasOwnWork = (): boolean =>
     !engine.closed && (activity.hasBacklog() || activity.pending > toPool.unacknowledged.count);
   for (const rounds = new FlushRounds(DispatchLimitError); !engine.closed;) {
-    await activity.whenDelivered();
+    await whenDelivered(activity);
     await toPool.whenCurrentEnd();
     while (hasOwnWork()) await activity.changes.pipe(takeWhile(hasOwnWork)).forEach(noop);
     const flushes = rounds.next([...engine.drainables].filter((part) => part !== own));

@@ -32,11 +32,6 @@ export class Queue<Item> {
     return item;
   }
 
-  /** Takes all items, oldest first. */
-  takeAll(): Item[] {
-    return Array.from({ length: this.#size }, () => this.take());
-  }
-
   clear(): void {
     this.#items = [undefined];
     this.#head = 0;
@@ -49,3 +44,6 @@ export class Queue<Item> {
     this.#head = 0;
   }
 }
+
+/** Takes all items, oldest first. It is no method, so that only bridges bundle it. */
+export const takeAll = <Item>(queue: Queue<Item>): Item[] => Array.from({ length: queue.size }, () => queue.take());

@@ -1,3 +1,5 @@
+import { DEV } from './dev.js';
+
 const KEYWORDS =
   /^(break|case|catch|class|const|continue|default|delete|do|else|export|finally|for|function|if|import|in|new|return|switch|throw|try|var|void|while|with)($|\/)/;
 
@@ -18,7 +20,7 @@ export function describe(value: unknown): string {
   if (typeof value === 'string') return `the string "${printable(value)}"`;
   if (typeof value !== 'object' && typeof value !== 'function') return `${(value as number | undefined)?.toString()}`;
   if (value === null) return 'null';
-  if ('~listener' in value) {
+  if (DEV && '~listener' in value) {
     return `the ${typeof value === 'function' ? 'event type' : 'listener class'} ${nameOf(value as never)}`;
   }
   return typeof value === 'function' ? 'a function' : Array.isArray(value) ? 'an array' : 'an object';

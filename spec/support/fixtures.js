@@ -78,5 +78,18 @@ export const inFullBuild = (full, production = '') => (isProduction ? production
 export function worded(message) {
   if (!isProduction) return message;
   const [problem] = message.split(/(?<=\.) (?=[A-Z])/);
-  return problem.replace(/ must be(.*, but is|.*)/, ' cannot be');
+  return problem
+    .replace(/ must be(.*, but is|.*)/, ' cannot be')
+    .replace(/cannot be the event type .*/, 'cannot be a function.')
+    .replace(/cannot be the listener class .*/, 'cannot be an object.');
+}
+
+/** Throws `error` at its first call, and is `later` after that. */
+export function failingOnce(error, later = () => {}) {
+  let hasFailed = false;
+  return (...args) => {
+    if (hasFailed) return later(...args);
+    hasFailed = true;
+    throw error;
+  };
 }

@@ -4,7 +4,7 @@ import type { BusEvent } from '../../index.js';
 import type { Completion } from '../../support/completion.js';
 import { Counter } from '../../support/counter.js';
 import { withAdvice } from '../../support/dev.js';
-import { Queue } from '../../support/queue.js';
+import { Queue, takeAll } from '../../support/queue.js';
 import { acknowledgementFor, remoteProblem } from '../wire/acknowledgement.js';
 import { BridgeError } from '../bridge-error.js';
 import { isEnvelope } from '../wire/envelope.js';
@@ -90,7 +90,7 @@ export class Inbox {
   /** Refuses all, and drops what has not been dispatched. */
   dropQueued(): void {
     this.refuseAll();
-    for (const incoming of this.#queue.takeAll()) this.#finish(incoming, CLOSED);
+    for (const incoming of takeAll(this.#queue)) this.#finish(incoming, CLOSED);
   }
 
   /** Returns the acknowledgement of an event that is not to be dispatched. */

@@ -1,4 +1,5 @@
 import { Subscription } from 'rxjs';
+import { lastDelivered } from '../../core/delivery/replay/replays.js';
 import type { Delivery } from '../../core/delivery/delivery.js';
 import type { Engine } from '../../core/delivery/engine.js';
 import { withInfo } from '../../core/events/listener-info.js';
@@ -166,7 +167,7 @@ export class BridgeListener implements Echo {
   /** The last event of each replay type, oldest first. One that is still on its way to this listener does not count. */
   #lastEvents(): PayloadEvent[] {
     const { engine, settings } = this.#parts;
-    const delivered = engine.replays.delivered();
+    const delivered = lastDelivered(engine.replays);
     return [...settings.sends.values()]
       .flatMap((type) => {
         const begun = engine.replays.latest(type);

@@ -54,11 +54,6 @@ export class Activity {
     return this.busy$.pipe(takeWhile(Boolean), finalize(forget)).forEach(noop);
   }
 
-  /** Resolves when no accepted event waits for delivery. Listeners' promises may still be pending. */
-  whenDelivered(): Promise<void> {
-    return this.changes.pipe(takeWhile(this.hasBacklog)).forEach(noop);
-  }
-
   /** Is idle for good. */
   close(): void {
     this.#closed = true;

@@ -47,11 +47,6 @@ export class PlainCaller {
     if (typeof state === 'object') throw state.abortion;
     return this.exceptionCallback === undefined && this.traversal === undefined ? GONE : this;
   }
-
-  /** The caller of the same dispatch on a linked provider. */
-  across(traversal: Traversal): Caller {
-    return new PlainCaller(this.exceptionCallback, traversal);
-  }
 }
 
 /** Stands for all plain callers that have returned, so that a waiting event keeps none of its own. */
@@ -103,11 +98,6 @@ export abstract class WaitingCaller {
   close(delivery: Delivery): void {
     if (delivery.phase === 'queued') delivery.cancel();
   }
-
-  across(traversal: Traversal): Caller {
-    const Kind = this.constructor as new (...args: ConstructorParameters<typeof WaitingCaller>) => Caller;
-    return new Kind(this.exceptionCallback, this.awaited, this.tracker, traversal);
-  }
 }
 
 /** The caller of `dispatchSettled`. Its event is delivered as a plain one is. */
@@ -131,4 +121,11 @@ export class AnswerCaller extends WaitingCaller {
   readonly kind = 'answer';
   /** Unset once the answer is delivered, so that a poll keeps no history. */
   job: Job | undefined;
+}
+
+/** The caller of the same dispatch on a linked provider. It is no method, so that only links bundle it. */
+export function callerAcross(caller: Caller, traversal: Traversal): Caller {
+  if (caller.kind === 'plain') return new PlainCaller(caller.exceptionCallback, traversal);
+  const Kind = caller.constructor as new (...args: ConstructorParameters<typeof WaitingCaller>) => Caller;
+  return new Kind(caller.exceptionCallback, caller.awaited, caller.tracker, traversal);
 }

@@ -8,6 +8,7 @@ import { reportRefusals } from './failures/report.js';
 import type { Traversal } from '../linking/traversal.js';
 import { ReplayEntry } from './replay/replay-entry.js';
 import { CANCELLED, Completion, follow, isCompletion, OK, type Result } from '../../support/completion.js';
+import { DEV } from '../../support/dev.js';
 import { log } from '../../support/log.js';
 import { nameOf } from '../../support/text.js';
 import type { DeliveryTracker } from './tracking/delivery-tracker.js';
@@ -164,7 +165,7 @@ export class Delivery {
 
   /** The `dispatch` call is about to return. Only work that outlives it pays for a context. */
   endCall(): void {
-    if (this.state === 'queued') this.event['~queue']();
+    if (DEV && this.state === 'queued') this.event['~queue']();
     if (this.state !== 'done' || this.pending > 0) this.context = this.engine.hooks.capture?.();
     this.caller = this.caller.endCall();
   }

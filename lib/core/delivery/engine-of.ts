@@ -1,5 +1,6 @@
 import type { Dispatcher } from '../events/dispatcher.js';
 import { isFunction, isObject, reject, rejectArgument, rejectDetached } from '../../support/check.js';
+import { DEV } from '../../support/dev.js';
 import { RELEASE } from '../../support/shared.js';
 import type { Engine } from './engine.js';
 
@@ -20,7 +21,7 @@ export function engineOf(provider: unknown, parameter = 'provider'): Engine {
     const release = engine?.release ?? '0.1.0';
     reject(`${parameter} is of rx-jeve ${release}, and this function of ${RELEASE}.`, 'Install one release for both.');
   }
-  if (isFunction(candidate?.dispatch)) {
+  if (DEV && isFunction(candidate?.dispatch)) {
     reject(
       `${parameter} is a mock or a wrapper, and no provider of rx-jeve.`,
       'Pass a real one, and spy on its events$.',

@@ -236,12 +236,12 @@ export abstract class Engine {
       () => this.onClose.drain(),
       () => this.activity.close(),
       () => this.lifetime.unsubscribe(),
-      () => (this.#isClosing = true),
+      () => DEV && (this.#isClosing = true),
       () => this.events.complete(),
       () => this.failures.complete(),
       () => this.onComplete.drain(),
       () => this.source.close(),
-      () => (this.#isClosing = false),
+      () => DEV && (this.#isClosing = false),
     ]);
   }
 }

@@ -1,4 +1,5 @@
 import { reject } from '../../support/check.js';
+import { DEV } from '../../support/dev.js';
 import { nameOf } from '../../support/text.js';
 import { checkListenerClass, type ListenerClass } from './listener-class.js';
 import { NOWHERE, ORIGIN, type Origin, QUEUED } from './origin.js';
@@ -28,21 +29,21 @@ export class BusEvent<Source = unknown, L extends object = object> {
     const store = this[ORIGIN].deref();
     if (!store?.remove) {
       reject(
-        `stopNotifying needs an event that was delivered from a store, and this ${nameOf(this.listenerClass)} event ` +
-          'was not, or is frozen.',
-        'Use listeners().remove instead.',
+        `stopNotifying finds no store that ${nameOf(this.listenerClass)} was delivered from.`,
+        'The event was not delivered from one, or is frozen. Use listeners().remove instead.',
       );
     }
     store.remove(this.listenerClass, listener);
   }
 
-  /** @internal Whether it is sure that no provider has accepted it. */
+  /** @internal Whether it is sure that no provider has accepted it. Only a warning for development asks. */
   get '~isNew'(): boolean {
-    return this[ORIGIN] === NOWHERE && !Object.isFrozen(this);
+    return DEV && this[ORIGIN] === NOWHERE && !Object.isFrozen(this);
   }
 
   /** @internal Called when a provider has accepted it for later. */
   '~queue'(): void {
+    if (!DEV) return;
     try {
       if (this[ORIGIN] === NOWHERE) this[ORIGIN] = QUEUED;
     } catch {

@@ -64,6 +64,6 @@ export function typesOf(
 /** The same for a selection to listen to. */
 export function nonEmptyTypesOf(...args: Parameters<typeof typesOf>): [ListenerClass, ...ListenerClass[]] {
   const [first, ...others] = typesOf(...args);
-  if (!first) reject(`${args[1]} is an empty selection, so nothing would be heard.`, 'Name at least one event type.');
+  if (!first) reject(`${args[1]} is an empty selection.`, 'Name at least one event type, or nothing would be heard.');
   return [first, ...others];
 }

@@ -41,7 +41,7 @@ export function handDown({ event, order }: ReplayEntry, first: Route): void {
 export function forgetReplay(provider: Dispatcher, selection?: EventSelection): void {
   const { replays, links } = engineOf(provider);
   const advice = (name: string) => DEV && `Only event types replay, so there is nothing to forget of ${name}.`;
-  for (const type of selection === undefined ? replays.types() : typesOf(selection, 'selection', advice)) {
+  for (const type of selection === undefined ? [...replays.entries.keys()] : typesOf(selection, 'selection', advice)) {
     replays.forget(type);
     for (const first of toChildren(links, type)) {
       for (const { to } of downFrom(first, type)) {

@@ -1,5 +1,6 @@
 import { Subscription } from 'rxjs';
 import { engineOf } from '../delivery/engine-of.js';
+import { lastDelivered } from '../delivery/replay/replays.js';
 import type { Dispatcher } from '../events/dispatcher.js';
 import { type EventSelection, typesOf } from '../events/selection.js';
 import { checkOptions, reject } from '../../support/check.js';
@@ -45,7 +46,7 @@ export function link(child: Dispatcher, parent: Dispatcher, options: LinkOptions
   const above = open(down);
   const below = open(up);
   join(above, below);
-  for (const entry of parentEngine.replays.delivered()) handDown(entry, down);
+  for (const entry of lastDelivered(parentEngine.replays)) handDown(entry, down);
 
   const subscription = new Subscription(() => {
     split(above, below);

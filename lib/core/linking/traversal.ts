@@ -1,5 +1,5 @@
 import { within } from '../delivery/calling/context.js';
-import type { WaitingCaller } from '../delivery/caller.js';
+import { callerAcross, type WaitingCaller } from '../delivery/caller.js';
 import type { Delivery } from '../delivery/delivery.js';
 import type { Engine } from '../delivery/engine.js';
 import { isAbortion } from '../events/abortion-exception.js';
@@ -106,7 +106,7 @@ export class Traversal {
     const { route, from } = hop;
     const engine = route.to;
     if (engine.closed || event.handled || (from.replayEntry && !route.admitReplay(from.replayEntry))) return;
-    const caller = this.#origin.caller.across(this);
+    const caller = callerAcross(this.#origin.caller, this);
     const node = this.#origin.requireNode().twin(event).enter(engine.maxCascadeSize);
     const delivery = engine.createCausedDelivery(event, target, caller, cause, node);
     delivery.shareWaitOf(this.#origin);

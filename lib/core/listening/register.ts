@@ -18,8 +18,8 @@ export type HandlesByType = ReadonlyMap<ListenerClass, ListenerSubscription>;
 export function checkStore({ source }: Engine, type: ListenerClass): void {
   if (isFunction((source as ListenerStore).add)) return;
   reject(
-    `cannot listen to ${nameOf(type)}: this provider's source is no store, as it has no add.`,
-    'Register with the source.',
+    `cannot listen to ${nameOf(type)}: the source is no store.`,
+    "This provider's source has no add. Register with the source.",
   );
 }
 

@@ -2,7 +2,7 @@ import type { JetStreamClient } from '@nats-io/jetstream';
 import type { NatsConnection } from '@nats-io/nats-core';
 import { Observable, type Subscriber } from 'rxjs';
 import type { Answer } from '../../bridge/index.js';
-import { Queue } from '../../support/queue.js';
+import { Queue, takeAll } from '../../support/queue.js';
 import { printable } from '../../support/text.js';
 import { refusalOf } from '../errors.js';
 import { type Headers, headersOf, type OutgoingMessage } from '../format/messages.js';
@@ -57,7 +57,7 @@ export class Publisher {
 
   #pause(): void {
     this.#run = undefined;
-    for (const publication of [...this.#sent, ...this.#waiting.takeAll()]) this.#waiting.push(publication);
+    for (const publication of [...this.#sent, ...takeAll(this.#waiting)]) this.#waiting.push(publication);
     this.#sent.clear();
   }
 

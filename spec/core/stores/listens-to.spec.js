@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { listenerClass, ListensTo, taggingClass } from 'rx-jeve';
-import { listOf, Orders, ping, throwing, thrownBy, Users } from '../../support/fixtures.js';
+import { inFullBuild, listOf, Orders, ping, throwing, thrownBy, Users } from '../../support/fixtures.js';
 import { STORES } from '../../support/stores.js';
 
 const Audit = listenerClass('Audit');
@@ -85,7 +85,7 @@ describe('ListensTo and taggingClass', () => {
   it('refuse bad arguments', () => {
     expect(() => ListensTo()).to.throw(TypeError, 'classes');
     expect(() => ListensTo(undefined)).to.throw(TypeError, 'classes');
-    expect(() => ListensTo(ping)).to.throw(TypeError, 'event type');
+    expect(() => ListensTo(ping)).to.throw(TypeError, inFullBuild('event type', 'a function'));
     expect(() => ListensTo(Users)({})).to.throw(TypeError, 'target');
     expect(() => taggingClass('Tag', 'Users')).to.throw(TypeError, 'parents');
   });

@@ -1,5 +1,5 @@
 import { Counter } from '../../../support/counter.js';
-import { Queue } from '../../../support/queue.js';
+import { Queue, takeAll } from '../../../support/queue.js';
 import { Acknowledger } from './acknowledger.js';
 import type { ConsumerProvisioner } from '../provisioning/consumer-provisioner.js';
 import type { Context } from '../context.js';
@@ -87,7 +87,7 @@ export class Claims {
 
   /** Gives back those that have not started. */
   handBack(): void {
-    for (const claim of this.#ready.takeAll())
+    for (const claim of takeAll(this.#ready))
       void this.#handler.handBack(claim.message).then((disposition) => this.#end(claim, disposition));
   }
 
