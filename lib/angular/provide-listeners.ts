@@ -10,12 +10,13 @@ import {
 } from '@angular/core';
 import { isFunction, rejectArgument } from '../support/check.js';
 import { DEV } from '../support/dev.js';
+import { injectFromAbove, recipeOf } from './inject-from-above.js';
 import { warnIfStartedTwice } from './started-twice.js';
 
 declare const ngDevMode: unknown;
 
-/** A class that Angular has compiled with `@Injectable`. */
-type Recipe = { readonly ɵprov: { factory(): unknown } };
+/** An abstract class, whose `@Injectable` or a provider above says what to make. */
+type AbstractService = abstract new (...args: never[]) => unknown;
 
 /**
  * Provides and starts services that listen, for an application or a route. One that is provided above, or
@@ -25,12 +26,17 @@ type Recipe = { readonly ɵprov: { factory(): unknown } };
  * @example
  * bootstrapApplication(App, { providers: [provideListeners(Shelf, Session)] });
  */
-export function provideListeners(...services: Type<unknown>[]): EnvironmentProviders {
-  return makeEnvironmentProviders(services.map(provideListener));
+export function provideListeners(...services: (Type<unknown> | AbstractService)[]): EnvironmentProviders;
+// Last, since `Parameters<typeof provideListeners>` reads this one.
+/** Provides and starts services that listen, for an application or a route. */
+export function provideListeners(...services: Type<unknown>[]): EnvironmentProviders;
+export function provideListeners(...services: AbstractService[]): EnvironmentProviders {
+  return makeEnvironmentProviders((services as Type<unknown>[]).map(provideListener));
 }
 
 function provideListener(service: Type<unknown>): EnvironmentProviders {
   if (!isFunction(service)) rejectArgument('each argument of provideListeners', service, 'the class of a service');
+  const recipe = recipeOf(service);
   const own = new InjectionToken<unknown>(service.name);
   const shield = new InjectionToken<Shield>(service.name);
 
@@ -41,7 +47,7 @@ function provideListener(service: Type<unknown>): EnvironmentProviders {
   }
 
   function findOrCreate(): unknown {
-    const above = inject(service, { skipSelf: true, optional: true });
+    const above = injectFromAbove(service);
     if (!above) return create();
     inject(shield).service = above;
     return above;
@@ -49,9 +55,7 @@ function provideListener(service: Type<unknown>): EnvironmentProviders {
 
   return makeEnvironmentProviders([
     // Providing the class hides the recipe that its own `@Injectable` may give, such as a `useFactory`.
-    Object.hasOwn(service, 'ɵprov')
-      ? { provide: own, useFactory: () => (service as unknown as Recipe).ɵprov.factory() }
-      : { provide: own, useClass: service },
+    recipe ? { provide: own, useFactory: () => recipe.factory() } : { provide: own, useClass: service },
     { provide: shield, useFactory: () => new Shield() },
     { provide: service, useFactory: findOrCreate },
     provideEnvironmentInitializer(() => void inject(service)),

@@ -3,7 +3,7 @@ import { expect } from 'chai';
 import { listen, provideEventBus, provideListeners } from 'rx-jeve/angular';
 import sinon from 'sinon';
 import { application, route } from '../../support/angular.js';
-import { Injectable } from '@angular/core';
+import { inject, Injectable, InjectionToken } from '@angular/core';
 import { inFullBuild, ping, range } from '../../support/fixtures.js';
 
 /** The services of `provideListeners`. The suite runs with and without zone.js. */
@@ -26,6 +26,50 @@ export function provideListenersSuite(...mode) {
         inFullBuild([true], []),
       );
     });
+
+    /** A service that listens to `ping`, after it has injected any `needs`. */
+    function listening(providedIn, ...needs) {
+      const started = sinon.spy();
+      const Service = Injectable({ providedIn })(
+        class Service {
+          constructor() {
+            started();
+            for (const need of needs) inject(need);
+            listen(ping, () => {});
+          }
+        },
+      );
+      return { Service, started };
+    }
+
+    it("makes a providedIn: 'any' service once for an application and its routes", () => {
+      const { Service, started } = listening('any');
+      const { events } = application(...mode, provideListeners(Service));
+      expect(route(provideListeners(Service)).get(Service)).to.equal(TestBed.inject(Service));
+      expect(events.listenerCount(ping)).to.equal(1);
+      sinon.assert.calledOnce(started);
+    });
+
+    for (const providedIn of ['root', 'any']) {
+      it(`makes a providedIn: '${providedIn}' service on each visit of the route whose provider it injects`, () => {
+        const [{ events }, token] = [application(...mode), new InjectionToken('of the route')];
+        const { Service } = listening(providedIn, token);
+        const warn = sinon.stub();
+        const original = console.warn;
+        console.warn = (...args) => warn(args.join(' '));
+        const counts = range(2).map(() => {
+          const visit = route({ provide: token, useValue: 1 }, provideListeners(Service));
+          const count = events.listenerCount(ping);
+          visit.destroy();
+          return count;
+        });
+        console.warn = original;
+        expect(counts).to.deep.equal([1, 1]);
+        expect(warn.args.map(([text]) => /Service is providedIn.*plain @Injectable/.test(text))).to.deep.equal(
+          inFullBuild([true], []),
+        );
+      });
+    }
 
     it('makes a root service with its useFactory', () => {
       const useFactory = sinon.spy(() => ({ listening: listen(ping, () => {}) }));
