@@ -54,6 +54,7 @@ export { dispatchSettled, type SettleOptions } from './core/providers/settled-di
 export { SynchronousEventProvider } from './core/providers/synchronous-event-provider.js';
 
 export type { Answers } from './core/responding/answers.js';
+export { dispatchEach, type SourceOptions } from './core/responding/dispatch-each.js';
 export { respond, type Responder, type RespondOptions } from './core/responding/respond.js';
 
 export { pipeEvents, type PipeOptions } from './core/responding/pipelines/pipe-events.js';

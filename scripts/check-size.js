@@ -62,7 +62,7 @@ for (const [label, ceiling, measure] of [
   ['the smallest use, by esbuild', 16_031, () => byEsbuild(SMALLEST)],
   ['the smallest use, by webpack', 16_000, () => byWebpack(SMALLEST)],
   ["the README's sample", 18_623, () => byEsbuild(README)],
-  ['the whole core', 27_500, () => byEsbuild(CORE)],
+  ['the whole core', 28_000, () => byEsbuild(CORE)],
   ['listen, EVENT_PROVIDER, eventGroup and payload', 18_426, () => byEsbuild(ANGULAR)],
   [
     'the same with provideEventBus',

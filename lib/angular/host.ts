@@ -24,12 +24,12 @@ export class Host implements Markable {
   readonly lifetime = new Subscription();
   /** A service has none. */
   readonly view: ChangeDetectorRef | null;
+  readonly injector: Injector;
   readonly #destroyRef: DestroyRef;
   readonly #refresher: Refresher;
-  readonly #injector: Injector;
 
   private constructor(injector: Injector) {
-    this.#injector = injector;
+    this.injector = injector;
     this.#destroyRef = injector.get(DestroyRef);
     this.view = injector.get(ChangeDetectorRef, null);
     this.#refresher = refresherOf(injector);
@@ -52,7 +52,7 @@ export class Host implements Markable {
     if (this.lifetime.closed || !this.view) return;
     // A hot swap of the template replaces the view, which the injector then finds.
     const maySwap = (typeof ngDevMode === 'undefined' || ngDevMode) && !this.isGone;
-    (maySwap ? this.#injector.get(ChangeDetectorRef) : this.view).markForCheck();
+    (maySwap ? this.injector.get(ChangeDetectorRef) : this.view).markForCheck();
   }
 
   /** Makes what providers call in place of `listener`: it spares a host that is gone, and may mark the view. */
@@ -96,7 +96,7 @@ export class Host implements Markable {
         this.#mark();
       }
     };
-    return withInfo(wrapper, { listener: handler, name });
+    return withInfo(wrapper, { listener: handler, name, isHostGone: () => this.isGone });
   }
 
   /** The work of a `once` handler outlives its registration, whose removal would otherwise cancel it. */

@@ -1,3 +1,4 @@
+export { dispatchFrom } from './dispatch-from.js';
 export type { EventBusOptions } from './event-bus.js';
 export { EVENT_PROVIDER } from './event-provider-token.js';
 export { listen } from './listen.js';

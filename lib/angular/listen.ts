@@ -13,6 +13,7 @@ import type {
   ListenerClass,
   ListenerSubscription,
   ListenOptions,
+  PayloadEvent,
   PriorityListenerStore,
   PriorityOptions,
   SelectedEvent,
@@ -20,12 +21,18 @@ import type {
 import { Handle } from '../core/stores/handle.js';
 import type { Declared } from '../core/stores/listens-to.js';
 import { checkOptions, isFunction, rejectArgument } from '../support/check.js';
+import { DEV } from '../support/dev.js';
 import { ownBuses } from './event-bus.js';
-import { checkSelection, findSite, type InjectorOptions, type Site, type ViewOptions } from './site.js';
+import { checkSelection, findSite, type InjectorOptions, rejectStub, type Site, type ViewOptions } from './site.js';
 
 type HostOptions = InjectorOptions & ViewOptions;
 
 type Options = Partial<EffectOptions<PriorityListenerStore>> & HostOptions;
+
+/** The options of a listener that does no work. */
+type PlainOptions<Event> = ListenOptions<PriorityListenerStore> &
+  Pick<EffectOptions<PriorityListenerStore, Event>, 'filter'> &
+  HostOptions;
 
 /** What listens to `Subject`: a function for a selection, or an object for a listener class. */
 type ListenerFor<Subject, Rest extends unknown[] = []> = Subject extends EventSelection
@@ -46,7 +53,8 @@ export function listen<Selection extends EventSelection>(
   selection: Selection,
   handler: NoInfer<EffectHandler<SelectedEvent<Selection>>>,
   options: NoInfer<
-    EffectOptions<PriorityListenerStore, SelectedEvent<Selection>> | BackgroundOptions<PriorityListenerStore>
+    | EffectOptions<PriorityListenerStore, SelectedEvent<Selection>>
+    | BackgroundOptions<PriorityListenerStore, SelectedEvent<Selection>>
   > &
     HostOptions,
 ): ListenerSubscription;
@@ -61,13 +69,13 @@ export function listen<Selection extends EventSelection>(
 export function listen<Selection extends EventSelection>(
   selection: Selection,
   handler: NoInfer<(event: SelectedEvent<Selection>) => unknown>,
-  options?: ListenOptions<PriorityListenerStore> & HostOptions,
+  options?: NoInfer<PlainOptions<SelectedEvent<Selection>>>,
 ): ListenerSubscription;
 /** Calls a function for each event of a type, until the current component, directive or service is destroyed. */
 export function listen<T>(
   type: EventType<T>,
   handler: NoInfer<EventHandler<T>>,
-  options?: ListenOptions<PriorityListenerStore> & HostOptions,
+  options?: NoInfer<PlainOptions<PayloadEvent<T>>>,
 ): ListenerSubscription;
 /** Adds a listener of a listener class, until the current component, directive or service is destroyed. */
 export function listen<L extends object>(
@@ -108,13 +116,14 @@ export function listen(first: unknown, second?: unknown, third?: unknown): Liste
     proxyFor: (listener) => host.proxyFor(listener, name, marks),
   };
   const subscription = untracked(() => {
-    if (isDeclared && !(first as Declared | null)?.['~add']) {
+    if (DEV && isDeclared && !(first as Declared | null)?.['~add']) {
       rejectArgument(
         'the first argument of listen',
         first,
         'a selection, a listener class, or a listener whose class has @ListensTo',
       );
     }
+    if (DEV && (isDeclared || isListenerClass(first)) && !isFunction(first)) rejectStub(bus, 'listeners');
     if (isDeclared) return bus.listeners().add(first as object, options);
     if (isListenerClass(first) && !isFunction(first)) return bus.listeners().add(first, second as object, options);
     return listenToTypes(site, first as EventSelection, second as EffectHandler<BusEvent>, options);
@@ -131,8 +140,12 @@ function listenToTypes(
   handler: EffectHandler<BusEvent>,
   options: Options,
 ): ListenerSubscription {
-  checkSelection(selection, 'listen');
-  const doesWork = isFunction(handler) && (options.concurrency !== undefined || options.background);
-  if (!doesWork) return bus.on(selection, handler as () => unknown, options);
-  return bus.on(selection, host.wrapWork(handler, name, options) as () => unknown, options);
+  if (DEV) checkSelection(selection, 'listen');
+  if (DEV) rejectStub(bus, 'on');
+  const on = (listener: object, settings = options) => bus.on(selection, listener as () => unknown, settings);
+  if (!isFunction(handler)) return on(handler);
+  const work = (options.concurrency !== undefined || options.background) && host.wrapWork(handler, name, options);
+  if (!isFunction(options.filter)) return on(work || handler);
+  // The view is marked behind the filter, so that an event for one of 500 rows does not refresh them all.
+  return on(work || options.proxyFor!(handler), { ...options, proxyFor: (each) => host.proxyFor(each, name, false) });
 }

@@ -9,9 +9,14 @@ import {
   type PipeOptions,
   type SelectedEvent,
 } from '../index.js';
+import type { Emitted, Hint, InCall } from '../core/responding/answer-types.js';
 import { Handle } from '../core/stores/handle.js';
 import { checkOptions, isFunction } from '../support/check.js';
+import { DEV } from '../support/dev.js';
+import { rejectSecondOperator } from '../support/second-operator.js';
 import { checkSelection, findSite, type InjectorOptions } from './site.js';
+
+type Options = PipeOptions & InjectorOptions;
 
 /**
  * Runs events through an RxJS operator and dispatches what comes out, until the current component, directive or service
@@ -22,20 +27,23 @@ import { checkSelection, findSite, type InjectorOptions } from './site.js';
  * @example
  * pipeFrom(draft.typed, pipe(debounceTime(300), map(({ payload }) => draft.paused(payload))));
  */
-export function pipeFrom<Selection extends EventSelection>(
+export function pipeFrom<Selection extends EventSelection, Given = never>(
   selection: Selection,
-  operator: OperatorFunction<NoInfer<SelectedEvent<Selection>>, Answers>,
-  options?: PipeOptions & InjectorOptions,
+  operator: OperatorFunction<NoInfer<SelectedEvent<Selection>>, Emitted<Answers, Given>>,
+  options?: Options | InCall<NoInfer<Given>, Hint<'Combine several operators with pipe(first, second)'>>,
 ): ListenerSubscription {
-  const { injector, ...given } = checkOptions(options);
+  if (DEV) rejectSecondOperator(options);
+  const { injector, ...given } = checkOptions(options as Options | undefined);
   const site = findSite(pipeFrom, { injector });
   if (!site) return new Handle();
 
   const { host, bus, name } = site;
-  checkSelection(selection, 'pipeFrom');
+  if (DEV) checkSelection(selection, 'pipeFrom');
   const whileHosted: typeof operator = (input) => operator(input.pipe(filter(() => !host.isGone)));
-  const named = isFunction(operator) ? withInfo(whileHosted, { listener: operator, name }) : operator;
-  const subscription = untracked(() => pipeEvents(bus, selection, named, given));
+  const named = isFunction(operator)
+    ? withInfo(whileHosted, { listener: operator, name, isHostGone: () => host.isGone })
+    : operator;
+  const subscription = untracked(() => pipeEvents<Selection, Given>(bus, selection, named, given));
   host.lifetime.add(subscription);
   return subscription;
 }

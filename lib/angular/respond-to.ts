@@ -9,9 +9,10 @@ import {
   type RespondOptions,
   type SelectedEvent,
 } from '../index.js';
-import type { HintedResponder } from '../core/responding/hinted-responder.js';
+import type { HintedResponder } from '../core/responding/answer-types.js';
 import { Handle } from '../core/stores/handle.js';
 import { checkOptions, isFunction } from '../support/check.js';
+import { DEV } from '../support/dev.js';
 import { checkSelection, findSite, type InjectorOptions, type ViewOptions } from './site.js';
 
 /**
@@ -22,9 +23,9 @@ import { checkSelection, findSite, type InjectorOptions, type ViewOptions } from
  * @example
  * respondTo(shelf.wanted, () => http.get<Book[]>('/api/books').pipe(map((books) => shelf.loaded(books))));
  */
-export function respondTo<Selection extends EventSelection>(
+export function respondTo<Selection extends EventSelection, Given = never>(
   selection: Selection,
-  handler: NoInfer<HintedResponder<SelectedEvent<Selection>, Answers>>,
+  handler: HintedResponder<SelectedEvent<Selection>, Answers, Given>,
   options?: NoInfer<RespondOptions<SelectedEvent<Selection>>> & InjectorOptions & ViewOptions,
 ): ListenerSubscription {
   const { injector, markForCheck, ...given } = checkOptions(options);
@@ -32,11 +33,11 @@ export function respondTo<Selection extends EventSelection>(
   if (!site) return new Handle();
 
   const { host, bus, name } = site;
-  checkSelection(selection, 'respondTo');
+  if (DEV) checkSelection(selection, 'respondTo');
   const responder = isFunction(handler)
     ? (host.wrapWork(handler as EffectHandler<BusEvent>, name, { once: given.once, markForCheck }) as typeof handler)
     : handler;
-  const subscription = untracked(() => respond(bus, selection, responder, given));
+  const subscription = untracked(() => respond<Selection, Given>(bus, selection, responder, given));
   host.lifetime.add(subscription);
   return subscription;
 }

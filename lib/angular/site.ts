@@ -1,6 +1,6 @@
 import { assertInInjectionContext, inject, Injector } from '@angular/core';
 import { nonEmptyTypesOf } from '../core/events/selection.js';
-import { checkFlag } from '../support/check.js';
+import { checkFlag, isFunction, reject } from '../support/check.js';
 import { DEV } from '../support/dev.js';
 import { warnOfMisspeltOptions } from '../support/unknown-options.js';
 import { callerName } from './caller-name.js';
@@ -11,7 +11,7 @@ import { unlessDestroyed } from './inject-lazily.js';
 
 declare const ngDevMode: unknown;
 
-/** Lets `listen`, `respondTo` or `pipeFrom` be called outside an injection context. */
+/** Lets `listen`, `respondTo`, `pipeFrom` or `dispatchFrom` be called outside an injection context. */
 export interface InjectorOptions {
   /** Supplies the bus, the view to mark and the moment of removal. */
   readonly injector?: Injector | undefined;
@@ -42,10 +42,17 @@ export function findSite(
   const injector = options?.injector ?? inject(Injector);
   const name = typeof ngDevMode === 'undefined' || ngDevMode ? callerName(callee) : undefined;
   const site = unlessDestroyed(() => ({ host: Host.of(injector), bus: injector.get(EVENT_PROVIDER), name }));
+  if (DEV && site) rejectStub(site.bus, 'canDispatch');
   return site && !site.host.isGone && site.bus.canDispatch() ? site : undefined;
 }
 
-/** Checks a selection, so that an error names the function that the user has called. */
+/** Checks a selection before the core does, so that an error names the function that the user has called. */
 export function checkSelection(selection: unknown, called: string): void {
   nonEmptyTypesOf(selection, `the type given to ${called}`, (name) => DEV && `Use listen(${name}, listener).`);
+}
+
+/** Throws if the injected bus lacks a method that is about to be called. */
+export function rejectStub(bus: Bus, method: keyof Bus & string): void {
+  if (isFunction(bus?.[method])) return;
+  reject(`EVENT_PROVIDER is a mock or a stub that has no ${method}.`, 'Keep the real bus, and spy on its events$.');
 }

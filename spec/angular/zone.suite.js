@@ -10,6 +10,8 @@ import { ping, range, sleep, throwing } from '../support/fixtures.js';
 import { lastingWorkSuite } from './suites/lasting-work.js';
 import { changeDetectionSuite } from './suites/change-detection.js';
 import { argumentErrorsSuite } from './suites/argument-errors.js';
+import { destroyedHostSuite } from './suites/destroyed-host.js';
+import { dispatchFromSuite } from './suites/dispatch-from.js';
 import { farewellSuite } from './suites/farewell.js';
 import { listenSuite } from './suites/listen.js';
 import { pipeFromSuite } from './suites/pipe-from.js';
@@ -26,6 +28,8 @@ describe('with zone.js', function () {
   provideListenersSuite(provideZoneChangeDetection());
   listenSuite(provideZoneChangeDetection());
   pipeFromSuite(provideZoneChangeDetection());
+  dispatchFromSuite(provideZoneChangeDetection());
+  destroyedHostSuite(provideZoneChangeDetection());
   argumentErrorsSuite(provideZoneChangeDetection());
 
   it('calls ErrorHandler outside the zone, as Angular does', async () => {

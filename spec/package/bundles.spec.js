@@ -10,6 +10,7 @@ describe('a browser bundle of the built package', () => {
     respond: ['function respond(', 'ResponderJob = class'],
     dispatchSettled: ['function dispatchSettled(', 'DeliveryTracker = class'],
     pipeEvents: ['function pipeEvents(', 'LateOutput = class'],
+    dispatchEach: ['function dispatchEach(', 'rx-jeve/source'],
     drain: ['function drain('],
     request: ['function request(', 'RequestError = class'],
     eventGroup: ['function eventGroup('],

@@ -6,8 +6,8 @@ import { findErrors } from '../support/typescript.js';
 
 const PRELUDE = `
 import { eventGroup, EventProvider, listenerClass, payload } from 'rx-jeve';
-import { listen, respondTo } from 'rx-jeve/angular';
-import { map, of } from 'rxjs';
+import { listen, pipeFrom, respondTo } from 'rx-jeve/angular';
+import { debounceTime, map, of } from 'rxjs';
 const events = EventProvider.createDefault();
 const search = eventGroup('search', { typed: payload<{ text: string }>(), found: payload<string[]>(), reset: payload() });
 const Users = listenerClass<{ added(): void }>('Users');
@@ -39,6 +39,11 @@ const MISTAKES = [
   ...['events.on', 'listen', 'respondTo'].flatMap((name) => EVERYWHERE.map(([call, words]) => [name + call, words])),
   ...['events.on', 'listen'].flatMap((name) => WITHOUT_CONCURRENCY.map(([call, words]) => [name + call, words])),
   ['respondTo(search.typed, () => «Promise.resolve(true)»)', 'void (await'],
+  ['respondTo(search.typed, () => «of({ id: 1 })»)', 'Use map to make an event'],
+  ['respondTo(search.typed, ({ payload }) => «payload.text && search.reset()»)', 'cond ? saved() : null'],
+  ['respondTo(search.typed, async () => «search.reset»)', 'Call the event type'],
+  ['pipeFrom(search.typed, debounceTime(300), «map(() => search.reset())»)', 'pipe(first, second)'],
+  ['events.on(search.typed, () => {}, { «filter»: async () => true })', "'Promise<boolean>' is not assignable"],
   ['events.observe(search.typed, «search.found»)', 'observe([a, b])'],
   ['events.observe(search, «search.found»)', 'observe([a, b])'],
   ["events.observe(Users, «'removed'»)", '"added"'],
@@ -71,6 +76,7 @@ describe('the compiler', () => {
       const own = errors.filter(({ line }) => line === index + 1);
       expect(own.map(({ text }) => text)).to.deep.equal([/«(.*)»/.exec(code)[1]], own[0]?.message);
       expect(own[0].message).to.include(words).and.not.include("reduced to 'never'");
+      if (!words.includes('void')) expect(own[0].message).to.not.include('void (await');
       if (/void|\[a, b\]/.test(words)) expect(own[0].message).to.have.length.below(500, own[0].message);
     }),
   );

@@ -20,7 +20,9 @@ export interface ListenerInfo {
   /** It holds the place of a responder, which runs after the other listeners. */
   readonly responds?: true;
   /** It is a subscriber of `observe` or hears only once, so its leaving does not mean that a service is stopping. */
-  readonly isPassing?: true;
+  readonly isPassing?: boolean;
+  /** Whether the component or service that added it has been destroyed. What it has answered is delivered even so. */
+  readonly isHostGone?: (() => boolean) | undefined;
 }
 
 /** A registered symbol, so that both builds and every entry know it. */

@@ -10,6 +10,15 @@ export type ListenOptions<Store extends ListenerStore = ListenerStore> = Exclude
   readonly once?: boolean | undefined;
 };
 
+/** Says whether a listener wants an event. */
+export type Filter<Event = BusEvent> = (event: Event) => boolean;
+
+/** The option `filter` of `on` and `listen`. A store that has an option of that name keeps its own type for it. */
+export interface FilterOptions<Store extends ListenerStore, Event> {
+  /** Skips the events for which it returns false. They cancel nothing, wait for no turn, and do not use up `once`. */
+  readonly filter?: 'filter' extends keyof ListenOptions<Store> ? unknown : Filter<Event> | undefined;
+}
+
 /** What to do with an event while the work for an earlier one runs, as in RxJS's `…Map` operators. */
 export type Concurrency = 'merge' | 'concat' | 'switch' | 'exhaust';
 
@@ -27,16 +36,18 @@ export interface WorkOptions<Event> {
 
 /** Settings of a handler that does work. */
 export type EffectOptions<Store extends ListenerStore = ListenerStore, Event = BusEvent> = ListenOptions<Store> &
+  FilterOptions<Store, Event> &
   WorkOptions<Event> & {
     /** Subscribes to the Observable that the handler returns, or follows its promise. */
     readonly concurrency: Concurrency;
   };
 
 /** Settings of a handler whose work nothing waits for. Its `concurrency` is `'merge'`. */
-export type BackgroundOptions<Store extends ListenerStore = ListenerStore> = ListenOptions<Store> & {
-  /** Runs the handler's Observable or promise in the background. */
-  readonly background: true;
-};
+export type BackgroundOptions<Store extends ListenerStore = ListenerStore, Event = BusEvent> = ListenOptions<Store> &
+  FilterOptions<Store, Event> & {
+    /** Runs the handler's Observable or promise in the background. */
+    readonly background: true;
+  };
 
 /** A handler that does work. `signal` aborts when that work is cancelled. */
 export type EffectHandler<Event> = (event: Event, signal: AbortSignal) => unknown;

@@ -7,9 +7,10 @@ import { withInfo } from '../events/listener-info.js';
 import { isSelection } from '../events/selection.js';
 import { checkOptions, parameterFor, rejectArgument } from '../../support/check.js';
 import { DEV } from '../../support/dev.js';
+import { Warning } from '../../support/log.js';
 import { warnOfMisspeltOptions } from '../../support/unknown-options.js';
 import type { ListenOptions } from './listen-options.js';
-import { typesToHear } from './on.js';
+import { hasOwnAdd, typesToHear } from './on.js';
 import { Once } from './once.js';
 import { checkStore, type Handler, register } from './register.js';
 
@@ -49,6 +50,7 @@ function listenWith(
 ): Observable<BusEvent> {
   const settings = checkOptions(options as ListenOptions | undefined, types[0]);
   if (DEV) warnOfMisspeltOptions(settings, ['once', 'signal', 'priority'], types[0]);
+  if (DEV && 'filter' in settings && !hasOwnAdd(engine.source)) warnOfFilter(types[0]!);
   return new Observable((subscriber) => {
     const once = settings.once ? new Once() : undefined;
     const tell = withInfo<Handler>((event) => emit(subscriber, event), { name: NAME, isPassing: true });
@@ -58,4 +60,14 @@ function listenWith(
       subscriber.add(handle);
     });
   });
+}
+
+const ignoredFilter = /* @__PURE__ */ new Warning();
+
+function warnOfFilter(type: ListenerClass): void {
+  ignoredFilter.once(
+    type,
+    `${parameterFor('the option filter', type)} is ignored by observe.`,
+    "Use RxJS's filter operator.",
+  );
 }

@@ -11,6 +11,7 @@ import { checkFunction, checkOptions, parameterFor } from '../../support/check.j
 import { DEV } from '../../support/dev.js';
 import { Warning } from '../../support/log.js';
 import { warnOfMisspeltOptions } from '../../support/unknown-options.js';
+import { warnUnlessFunction, withFilter } from './filter.js';
 import type { EffectHandler, EffectOptions } from './listen-options.js';
 import { Once } from './once.js';
 import { checkStore, type Handler, register } from './register.js';
@@ -34,6 +35,10 @@ function readWork(options: Partial<EffectOptions>, type: ListenerClass): EffectS
   return doesWork ? readEffectSettings(options, type) : undefined;
 }
 
+/** Whether it may read options that the built-in stores do not know. */
+export const hasOwnAdd = (store: ListenerSource): boolean =>
+  (behindView(store) as ListenerStore).add !== AbstractListenerStore.prototype.add;
+
 /** The same, but a store with an `add` of its own may give `maxConcurrency` and `keepLatest` another meaning. */
 function readWorkFor(
   store: ListenerSource,
@@ -43,9 +48,9 @@ function readWorkFor(
   try {
     return readWork(options, type);
   } catch (error) {
-    if ((behindView(store) as ListenerStore).add === AbstractListenerStore.prototype.add) throw error;
-    const { concurrency, key, background, signal } = options;
-    const work = readWork({ concurrency, key, background, signal } as Partial<EffectOptions>, type);
+    if (!hasOwnAdd(store)) throw error;
+    const { concurrency, key, background, signal, filter } = options;
+    const work = readWork({ concurrency, key, background, signal, filter } as Partial<EffectOptions>, type);
     if (DEV) warnOfStoreOptions(store, type);
     return work;
   }
@@ -73,11 +78,13 @@ export function on(
   checkFunction(handler, 'the handler', first);
   const settings = checkOptions(options, first);
   if (DEV) warnOfMisspeltOptions(options, [...WORK_OPTIONS, 'priority'], first);
+  if (DEV && !hasOwnAdd(engine.source)) warnUnlessFunction(settings.filter, first);
   const once = settings.once ? new Once() : undefined;
   const work = readWorkFor(engine.source, settings, first);
   const effect = work && new Effect(engine, handler, work, once);
   const listener = effect?.listener ?? (handler as Handler);
-  return register(engine, types, once?.wrap(listener, 'remove first') ?? listener, settings, (handle, parts) => {
+  const filtered = withFilter(once?.wrap(listener, 'remove first') ?? listener, settings.filter, once);
+  return register(engine, types, filtered, settings, (handle, parts) => {
     once?.attach(handle);
     effect?.attach(handle, parts);
   });

@@ -23,11 +23,13 @@ import type {
   Concurrency,
   EffectHandler,
   EffectOptions,
+  FilterOptions,
   ListenOptions,
   WorkOptions,
 } from '../listening/listen-options.js';
 import { observe } from '../listening/observe.js';
 import { on } from '../listening/on.js';
+import type { Noting } from '../../support/noting.js';
 import type { ListenerSource, ListenerStore, ListenerSubscription } from '../stores/listener-store.js';
 import { isFunction, rejectArgument } from '../../support/check.js';
 import { DEV } from '../../support/dev.js';
@@ -37,10 +39,12 @@ import { lastingOutput, output } from './output.js';
 
 /** `EffectOptions` that leave `maxConcurrency` and `keepLatest` to a store that has options of these names. */
 type UnlimitedOptions<Store extends ListenerStore, Event> = ListenOptions<Store> &
+  FilterOptions<Store, Event> &
   Pick<WorkOptions<Event>, 'key' | 'background'> & { readonly concurrency: Concurrency };
 
 /** Options that may lack `concurrency`. They name it and the other options of work, so that a spy's can be read. */
 type LooseOptions<Store extends ListenerStore, Event> = ListenOptions<Store> &
+  FilterOptions<Store, Event> &
   WorkOptions<Event> & { readonly concurrency?: Concurrency | undefined };
 
 /** `Parameters<EventProvider['on']>` reads the last overload with no selection in mind, and must allow any options. */
@@ -50,9 +54,6 @@ type LastOptions<Selection, Store extends ListenerStore> =
 
 /** Any selection, unless `L` is the interface of a listener class. */
 type GroupOrList<L> = NoInfer<L extends (event: never) => unknown ? EventSelection : never>;
-
-/** Adds nothing to a parameter's type, and leaves `Given` at its default only if the argument is left out. */
-type Noting<Given> = Given extends never ? Given : never;
 
 /** The API that all providers share. */
 export abstract class BaseEventProvider<Source extends ListenerSource> implements Dispatcher {
@@ -178,7 +179,7 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
     options: NoInfer<
       | EffectOptions<Store, SelectedEvent<Selection>>
       | UnlimitedOptions<Store, SelectedEvent<Selection>>
-      | BackgroundOptions<Store>
+      | BackgroundOptions<Store, SelectedEvent<Selection>>
     >,
   ): ListenerSubscription;
   /**
@@ -192,14 +193,14 @@ export abstract class BaseEventProvider<Source extends ListenerSource> implement
     this: { listeners(): Store },
     selection: Selection,
     handler: NoInfer<(event: SelectedEvent<Selection>) => unknown>,
-    options?: NoInfer<ListenOptions<Store>>,
+    options?: NoInfer<ListenOptions<Store> & FilterOptions<Store, SelectedEvent<Selection>>>,
   ): ListenerSubscription;
   /** Calls a function for each event of a type. Unsubscribing the result removes it. */
   on<T, Store extends ListenerStore = ListenerStore>(
     this: { listeners(): Store },
     type: EventType<T>,
     handler: NoInfer<EventHandler<T>>,
-    options?: NoInfer<ListenOptions<Store>>,
+    options?: NoInfer<ListenOptions<Store> & FilterOptions<Store, PayloadEvent<T>>>,
   ): ListenerSubscription;
   // The compiler explains a mistake by the last overload, so this one repeats the first, which knows every option.
   /**

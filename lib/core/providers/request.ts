@@ -22,10 +22,11 @@ export class RequestError extends Error {
 
   /** @internal */
   constructor(settlement: Settlement, replyType: ListenerClass, failure: { readonly error?: unknown } | undefined) {
-    const { event, outcome, notifications } = settlement;
+    const { event, outcome, notifications, answers } = settlement;
+    const others = [...new Set(answers.map(({ listenerClass }) => nameOf(listenerClass)))].join(', ');
     const ends = notifications.map((each) => `${each.name}: ${each.outcome}`).join(', ') || 'no listeners';
     super(
-      `${nameOf(event.listenerClass)} got no answer of ${nameOf(replyType)}. It was ${outcome} (${ends}).`,
+      `${nameOf(event.listenerClass)} got no answer of ${nameOf(replyType)}${others && `, only of ${others}`}. It was ${outcome} (${ends}).`,
       failure && { cause: failure.error },
     );
     this.settlement = settlement;

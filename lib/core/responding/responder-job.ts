@@ -4,12 +4,15 @@ import { AnswerCaller } from '../delivery/caller.js';
 import type { Delivery } from '../delivery/delivery.js';
 import type { Engine } from '../delivery/engine.js';
 import type { BusEvent } from '../events/bus-event.js';
+import { infoOf } from '../events/listener-info.js';
 import { Job } from '../listening/jobs/job.js';
 import type { EffectHandler } from '../listening/listen-options.js';
 import { forEachTarget, readDispatch } from '../providers/dispatch-arguments.js';
 import { CANCELLED, failed, OK, type Result } from '../../support/completion.js';
+import { DEV } from '../../support/dev.js';
 import { checkAnswers } from './answers.js';
 import { LateAnswers } from './late-answers.js';
+import { warnIfUnheard, warnOfCutList } from './unheard.js';
 
 /** Finds an answer its place in a cascade. It gives none if the cascade has been refused. */
 type Placement = (answer: BusEvent) => CascadeNode | undefined;
@@ -34,7 +37,7 @@ export class ResponderJob extends Job {
     const published = question.responders;
     if (!published || published.result) return;
     this.#held = [];
-    published.follow(({ outcome }) => (outcome === 'ok' ? this.#release() : this.cancel()));
+    published.follow(({ outcome }) => (outcome === 'ok' ? this.#release() : this.stop(CANCELLED)));
   }
 
   override get isRunning(): boolean {
@@ -44,6 +47,17 @@ export class ResponderJob extends Job {
   /** A late answer that is queued behind the next question is out of date, even if the work that gave it has ended. */
   override get mayStillAnswer(): boolean {
     return this.isRunning || (!this.isOver && this.#lateAnswers !== undefined && this.#findQueued().length > 0);
+  }
+
+  /** The end of its host stops its work, but not the answers that it has given. It ends when those are delivered. */
+  override cancel(): void {
+    const isHostsEnd =
+      infoOf(this.handler)?.isHostGone?.() && !this.#engine.closed && !this.delivery.caller.tracker?.isCancelled;
+    if (this.isOver || !isHostsEnd || !this.#hasOpenAnswers) return super.cancel();
+    if (this.#ending) return;
+    // Set first, so that what the teardown makes the work emit or throw is ignored.
+    this.#ending = CANCELLED;
+    this.#ending = this.stopWork(true) ?? CANCELLED;
   }
 
   override stop(result: Result): void {
@@ -71,6 +85,7 @@ export class ResponderJob extends Job {
   }
 
   protected override receive(value: unknown): void {
+    if (this.#ending === CANCELLED) return;
     try {
       const answers = checkAnswers(value, this.handler, this.delivery.event);
       if (this.#held) for (const answer of answers) this.#held.push(answer);
@@ -82,11 +97,15 @@ export class ResponderJob extends Job {
 
   /** What it has answered before a failure is still delivered. */
   protected override finish(result: Result): void {
-    if (this.isOver) return;
+    if (this.isOver || this.#ending) return;
     this.#ending = result.outcome === 'failed' ? result : OK;
     this.#undelivered++;
     this.receive(result.value);
     this.#noteDelivered();
+  }
+
+  get #hasOpenAnswers(): boolean {
+    return this.#undelivered > 0 || Boolean(this.#held?.length);
   }
 
   #findQueued(): Delivery[] {
@@ -117,7 +136,10 @@ export class ResponderJob extends Job {
     if (answers.length === 0) return;
     this.#undelivered++;
     inContext(this.context, () => {
-      for (const answer of answers) if (!this.isOver) this.#submit(answer, place);
+      for (const answer of answers) {
+        if (!this.isOver) this.#submit(answer, place);
+        else if (DEV && answer !== answers[0] && wasRemoved(this)) warnOfCutList(this.handler, answer);
+      }
     });
     this.#noteDelivered();
   }
@@ -140,6 +162,7 @@ export class ResponderJob extends Job {
         else this.#lose(delivery, result);
       });
       this.#engine.submitAwaited(delivery, caller);
+      if (DEV) warnIfUnheard(delivery);
       if (delivery.phase === 'queued') (this.#queued ??= new Set()).add(delivery);
     });
   }
@@ -151,6 +174,13 @@ export class ResponderJob extends Job {
   }
 
   #noteDelivered(): void {
-    if (--this.#undelivered === 0 && this.#ending && !this.#held?.length) super.finish(this.#ending);
+    this.#undelivered--;
+    if (!this.#ending || this.#hasOpenAnswers) return;
+    if (this.#ending === CANCELLED) this.stop(CANCELLED);
+    else super.finish(this.#ending);
   }
 }
+
+/** Whether a job has ended with its registration or its provider, and not for its asker, a later event or a limit. */
+const wasRemoved = ({ result, delivery }: Job): boolean =>
+  result === CANCELLED && !delivery.caller.tracker?.isCancelled && !delivery.node?.cascade.rounds?.refusesLateAnswers;

@@ -9,6 +9,35 @@ import { until } from '../../support/bridge/contract.js';
 
 /** Which views `listen` refreshes, and when its work ends. The suite runs with and without zone.js. */
 export function listenSuite(...mode) {
+  describe('the option filter', () => {
+    for (const [name, start] of Object.entries({
+      listen,
+      'listen with concurrency': (type, handler, options) =>
+        listen(type, handler, { ...options, concurrency: 'merge' }),
+      respondTo,
+    })) {
+      it(`of ${name} has only the views refreshed whose listener was called`, async () => {
+        const [{ events, app }, checks] = [application(...mode), []];
+        const row = (id) =>
+          component(
+            (self) => {
+              self.check = () => void checks.push(id);
+              start(ping, () => void (self.text = 'chosen'), { filter: ({ payload }) => payload === id });
+            },
+            { template: '{{ text }}{{ check() }}' },
+          );
+        const rows = [row('a'), row('b')];
+        const template = rows.map(({ selector }) => `<${selector} />`).join('|');
+        const fixture = await render(component(() => {}, { imports: rows, template }));
+        checks.length = 0;
+        events.dispatch(ping('b'));
+        await app.whenStable();
+        await until(() => fixture.text() === 'nothing|chosen');
+        expect(checks).to.not.include('a');
+      });
+    }
+  });
+
   describe('markForCheck: false', () => {
     for (const [what, start] of Object.entries({
       listen: (set) => listen(ping, set, { markForCheck: false }),

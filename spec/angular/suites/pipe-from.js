@@ -1,7 +1,7 @@
 import { TestBed } from '@angular/core/testing';
 import { expect } from 'chai';
 import { listen, pipeFrom } from 'rx-jeve/angular';
-import { bufferTime, delay, ignoreElements, map, mergeAll, pipe, tap } from 'rxjs';
+import { bufferTime, delay, ignoreElements, map, mergeAll, mergeWith, pipe, tap, throwError } from 'rxjs';
 import { application, component, render, route } from '../../support/angular.js';
 import { NgZone } from '@angular/core';
 import { until } from '../../support/bridge/contract.js';
@@ -33,6 +33,12 @@ export function pipeFromSuite(...mode) {
       expect(zones).to.deep.equal([false, false, 'Zone' in globalThis]);
       fixture.destroy();
       expect(events.listenerCount(ping)).to.equal(0);
+    });
+
+    it('sends a failure that comes before any event to ErrorHandler', () => {
+      const { errors } = application(...mode);
+      pipeFrom(ping, mergeWith(throwError(() => 'boom')), { injector: route() });
+      expect(errors).to.deep.equal(['boom']);
     });
 
     it('sends a failure to ErrorHandler', () => {

@@ -26,6 +26,7 @@ onEveryProvider('request', (create) => {
     const error = await rejectionOf(ask(events));
     expect(error).to.be.instanceOf(RequestError).and.include({ name: 'RequestError', cause: 'boom' });
     expect(error.settlement.answers).to.deep.equal([refused()]);
+    expect(error.message).to.include('no answer of pong, only of refused.');
     expect(errors).to.deep.equal(['boom']);
   });
 

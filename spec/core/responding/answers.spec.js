@@ -3,7 +3,8 @@ import { dispatchSettled, eventType, respond } from 'rx-jeve';
 import { queueScheduler, Subject } from 'rxjs';
 import sinon from 'sinon';
 import { create } from '../../support/bus.js';
-import { ping, pong, record, UserEvent, worded } from '../../support/fixtures.js';
+import { inFullBuild, ping, pong, record, UserEvent, worded } from '../../support/fixtures.js';
+import { expectSlipWarnings } from '../../support/warnings.js';
 
 const other = eventType('other');
 
@@ -26,7 +27,33 @@ describe('an answer', () => {
     events.on(pong, heard);
     events.dispatch(ping());
     expect(heard.callCount).to.equal(1);
+    expectSlipWarnings(/the answer pong of \(anonymous\) is dropped/);
   });
+
+  it('may be null in a list', async () => {
+    const { events } = create();
+    respond(events, ping, () => [null, pong(1), null]);
+    respond(events, ping, async () => [null]);
+    const { ok, answers } = await dispatchSettled(events, ping());
+    expect(ok).to.equal(true);
+    expect(answers).to.deep.equal([pong(1)]);
+  });
+
+  for (const [mistake, answer, advice] of [
+    ['a value that was not mapped', { id: 1 }, 'map((value) => saved(value))'],
+    ['the false of a condition', false, 'condition ? saved() : null'],
+    ['the same in a list', [pong(), false], 'condition ? saved() : null'],
+    ['a type that was not called', pong, 'as in pong(payload)'],
+    ['an Observable in a list', [new Subject()], 'Flatten it'],
+    ["another library's Observable", { '@@observable': () => new Subject() }, 'from(…)'],
+  ]) {
+    it(`that is ${mistake} fails with advice that keeps the effect`, () => {
+      const { events, errors } = create();
+      respond(events, ping, () => answer);
+      events.dispatch(ping());
+      expect(errors[0].message).to.include(inFullBuild(advice)).and.not.include('void');
+    });
+  }
 
   it('is not nested in its question once that is answered', async () => {
     const { events, errors } = create({ maxCascadeDepth: 1 });

@@ -37,19 +37,28 @@ export function warnOfUnusedResult(result: unknown, handler: object, event: BusE
 
 const foreignWork = /* @__PURE__ */ new Warning();
 
+const has = (value: unknown, method: string | symbol | undefined): boolean =>
+  method !== undefined && isFunction((value as Record<string | symbol, unknown>)[method]);
+
+/** Whether an object is a generator, a stream or another library's Observable, which RxJS's `from` would take. */
+export const isForeignWork = (value: unknown): boolean =>
+  ['subscribe', Symbol.observable, '@@observable', 'getReader', Symbol.asyncIterator].some((method) =>
+    has(value, method),
+  ) ||
+  (has(value, 'next') && has(value, Symbol.iterator));
+
 /** For a handler that does work: warns of a result that looks like work, and is neither a promise nor RxJS's Observable. */
 export function warnOfForeignWork(result: unknown, handler: object, { listenerClass }: BusEvent): void {
   if (!isObject(result) || isObservable(result)) return;
-  const has = (method: string | symbol): boolean => isFunction((result as Record<string | symbol, unknown>)[method]);
   const warn = (what: string, advice: string): void =>
     foreignWork.once(
       listenerClass,
       `the handler ${listenerName(handler)} for ${nameOf(listenerClass)} returned ${what}.`,
       advice,
     );
-  if (has('subscribe') || has('getReader') || has(Symbol.asyncIterator) || (has('next') && has(Symbol.iterator))) {
+  if (isForeignWork(result)) {
     warn('a generator, a stream or a foreign Observable, which nobody runs', "Return RxJS's from(…) of it.");
-  } else if (has('unsubscribe')) {
+  } else if (has(result, 'unsubscribe')) {
     warn('a Subscription, which nobody waits for or cancels', 'Return the Observable itself, without subscribe.');
   }
 }

@@ -1,6 +1,7 @@
 import type { Delivery } from '../delivery.js';
 import type { ListenerIndex } from '../notification.js';
 import type { Outcome } from '../outcome.js';
+import type { BusEvent } from '../../events/bus-event.js';
 import { wrapperOf } from '../../events/listener-info.js';
 import { Completion } from '../../../support/completion.js';
 import { NotificationState } from './notification-state.js';
@@ -73,6 +74,11 @@ export class DeliveryTracker {
     if (!state) return;
     state.isCalled = true;
     state.startedAt ??= this.clock?.();
+  }
+
+  /** The listener that is running has a filter, which `event` has failed. A retry may bring another delivery's event. */
+  skipped(event: BusEvent): void {
+    if (this.#latest && event === this.delivery.event) this.#latest.isCalled = false;
   }
 
   /** The listener that is running is one of ours, and `work` knows how its share ends. */

@@ -7,7 +7,7 @@ export interface SettledNotification {
   /** The name of its function or class. */
   readonly name: string;
   /**
-   * `'handled'` for the listener that stopped the event, `'skipped'` for one that was not called, `'cancelled'` for
+   * `'handled'` for the listener that stopped the event, `'skipped'` for one that was not called or filtered it out, `'cancelled'` for
    * work that was ended early, and `'dropped'` for an event that `'exhaust'` turned away.
    */
   readonly outcome: 'ok' | 'handled' | 'failed' | 'skipped' | 'cancelled' | 'dropped';

@@ -7,18 +7,29 @@ import { DEV } from '../../../support/dev.js';
 const CONCURRENCIES: readonly unknown[] = ['merge', 'concat', 'switch', 'exhaust'] satisfies Concurrency[];
 
 /** The options that `on` and `respond` have in common. */
-export const WORK_OPTIONS = ['concurrency', 'key', 'background', 'maxConcurrency', 'keepLatest', 'once', 'signal'];
+export const WORK_OPTIONS = [
+  'concurrency',
+  'key',
+  'background',
+  'maxConcurrency',
+  'keepLatest',
+  'filter',
+  'once',
+  'signal',
+];
 
 /** The checked options of a handler that does work. */
 export interface EffectSettings extends WorkOptions<BusEvent> {
   readonly concurrency: Concurrency;
   readonly maxConcurrency: number;
   readonly signal?: AbortSignal | undefined;
+  /** Only whether there is one matters to the work. */
+  readonly filter?: unknown;
 }
 
 type GivenSettings = WorkOptions<BusEvent> &
   Partial<Record<'concurrency', Concurrency | undefined>> &
-  Pick<EffectSettings, 'signal'>;
+  Pick<EffectSettings, 'signal' | 'filter'>;
 
 /** Throws for an option that cannot work with the given `concurrency`, or without one. */
 export function rejectCombination(option: 'maxConcurrency' | 'keepLatest', type: ListenerClass): never {
@@ -30,7 +41,7 @@ export function rejectCombination(option: 'maxConcurrency' | 'keepLatest', type:
 
 /** Checks the options that concern work, and returns them. `concurrency` defaults to `'merge'`. */
 export function readEffectSettings(options: GivenSettings, type: ListenerClass): EffectSettings {
-  const { concurrency = 'merge', key, background, maxConcurrency, keepLatest, signal } = options;
+  const { concurrency = 'merge', key, background, maxConcurrency, keepLatest, signal, filter } = options;
   if (!CONCURRENCIES.includes(concurrency)) {
     rejectArgument(parameterFor('concurrency', type), concurrency, "'merge', 'concat', 'switch' or 'exhaust'");
   }
@@ -47,5 +58,5 @@ export function readEffectSettings(options: GivenSettings, type: ListenerClass):
   }
   checkFlag(background, 'background', type);
   const limit = maxConcurrency ?? (concurrency === 'concat' ? 1 : Infinity);
-  return { concurrency, key, background, maxConcurrency: limit, keepLatest, signal };
+  return { concurrency, key, background, maxConcurrency: limit, keepLatest, signal, filter };
 }

@@ -18,6 +18,7 @@ import { watchForDeadlock } from './deadlock.js';
 import type { EffectSettings } from './effect-settings.js';
 import { Job } from './job.js';
 import { Lane } from './lane.js';
+import { watchOrder } from './overtaking.js';
 
 /**
  * A cycle that branches again and again has a lower default `maxPending`, because a million jobs and their deliveries
@@ -66,7 +67,8 @@ export class Effect {
     this.#once = once;
     // The synchronous provider has no other use for this option, and has not checked it.
     maxPendingOf(engine);
-    const hears = () => settings.key !== undefined || !this.#isExhausted(undefined);
+    // A key and a filter are the user's code too.
+    const hears = () => (settings.key ?? settings.filter) !== undefined || !this.#isExhausted(undefined);
     this.listener = withInfo<Handler>((event) => this.#accept(event), { listener: handler, hears });
   }
 
@@ -85,6 +87,8 @@ export class Effect {
     const delivery = this.#engine.findDeliveryOf(event) ?? Delivery.forRetry(this.#engine, event);
     if (!this.#isRegistered(event)) return decline(delivery, CANCELLED);
     const key = keyOf?.(event);
+    if (DEV && (concurrency === 'switch' || concurrency === 'concat' || keepLatest))
+      watchOrder(this.listener, delivery, key);
     if (this.#isExhausted(key)) return decline(delivery, DROPPED);
     // A loop, because a teardown can start another job.
     while (concurrency === 'switch' && this.#findLane(key)?.last?.mayStillAnswer) {

@@ -125,9 +125,14 @@ export class Job extends Completion {
     if (this.isOver) return;
     const { isRunning } = this;
     this.#state = 'over';
+    this.onEnd(this.stopWork(isRunning) ?? result);
+  }
+
+  /** Stops following the handler's work, tears that down if it runs, and returns the failure of the teardown. */
+  protected stopWork(isRunning: boolean): Result | undefined {
     if (this.#subscriber) this.#subscriber.onEnd = undefined;
     if (isRunning) inContext(this.context, () => this.#tearDown());
-    this.onEnd(this.#takeTeardownFailure() ?? result);
+    return this.#takeTeardownFailure();
   }
 
   protected callHandler(): unknown {

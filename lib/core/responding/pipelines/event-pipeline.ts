@@ -1,19 +1,19 @@
 import { defer, isObservable, map, noop, Observable, type OperatorFunction, type Subscriber } from 'rxjs';
 import { callStack } from '../../delivery/calling/call-stack.js';
-import { type AsyncContext, inContext, within } from '../../delivery/calling/context.js';
+import { type AsyncContext, EMPTY_CONTEXT, inContext, within } from '../../delivery/calling/context.js';
 import type { Delivery } from '../../delivery/delivery.js';
 import type { Drainable } from '../../delivery/drainable.js';
 import type { Engine } from '../../delivery/engine.js';
 import { failLate } from '../../delivery/notification.js';
 import type { BusEvent } from '../../events/bus-event.js';
 import type { ListenerClass } from '../../events/listener-class.js';
-import { listenerName, withInfo } from '../../events/listener-info.js';
+import { infoOf, withInfo } from '../../events/listener-info.js';
 import { checkAnswers } from '../answers.js';
+import { LateOutput } from '../late-output.js';
+import { reportSourceFailure } from '../source-failure.js';
 import { parameterFor, rejectArgument } from '../../../support/check.js';
 import { DEV } from '../../../support/dev.js';
-import { log } from '../../../support/log.js';
 import { Queue } from '../../../support/queue.js';
-import { LateOutput } from './late-output.js';
 import { PipelineWarnings } from './pipeline-warnings.js';
 import { Run } from './run.js';
 
@@ -52,8 +52,13 @@ export class EventPipeline implements Drainable {
     this.stage = stage;
     this.#engine = engine;
     // RxJS's `pipe` names every function that it returns `piped`.
-    withInfo(this.take, { listener: operator, name: 'pipeline', ignoredName: 'piped' });
-    this.#late = new LateOutput(engine, (error) => this.#failLate(error));
+    withInfo(this.take, {
+      listener: operator,
+      name: 'pipeline',
+      ignoredName: 'piped',
+      isHostGone: infoOf(operator)?.isHostGone,
+    });
+    this.#late = new LateOutput(engine, this.take);
     this.#warnings = new PipelineWarnings(this.take, types);
     const result = within(engine.hooks.aroundLastingWork, () => operator(defer(() => this.#findInput())));
     if (!isObservable(result))
@@ -102,11 +107,11 @@ export class EventPipeline implements Drainable {
     else follower();
   }
 
-  /** Unsubscribes, and drops what it holds. */
+  /** Unsubscribes, and drops what it holds. At the end of its host, what it has emitted is still dispatched. */
   stop(): void {
     this.#hasEnded = true;
     this.#held.clear();
-    this.#late.clear();
+    if (!infoOf(this.take)?.isHostGone?.()) this.#late.clear();
     for (const run of this.#runs) run.stop();
   }
 
@@ -176,7 +181,8 @@ export class EventPipeline implements Drainable {
 
   #emit(events: BusEvent[]): void {
     if (this.#answers) this.#answers.next(events);
-    else if (events.length > 0) this.#late.add(events, this.#lastGiven);
+    else if (events.length > 0)
+      this.#late.add({ events, context: EMPTY_CONTEXT, fail: (error) => this.#failLate(error) }, this.#lastGiven);
   }
 
   #endRun(run: Run): void {
@@ -199,7 +205,7 @@ export class EventPipeline implements Drainable {
 
   #failLate(error: unknown): void {
     const delivery = this.#lastGiven;
-    if (!delivery) return log(`the pipeline ${listenerName(this.take)} failed before its first event:`, error);
+    if (!delivery) return reportSourceFailure(this.#engine, this.take, error);
     delivery.reenter(() => failLate(delivery, undefined, this.take, error), 'when free');
   }
 }

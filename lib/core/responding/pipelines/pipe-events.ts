@@ -8,9 +8,11 @@ import { Effect } from '../../listening/jobs/effect.js';
 import { readEffectSettings } from '../../listening/jobs/effect-settings.js';
 import { typesToHear } from '../../listening/on.js';
 import { register } from '../../listening/register.js';
+import type { Emitted, Hint, InCall } from '../answer-types.js';
 import type { Answers } from '../answers.js';
 import { placeholderFor } from '../enlist.js';
 import { ResponderJob } from '../responder-job.js';
+import { watchForUnheard } from '../unheard.js';
 import type { ListenerSubscription } from '../../stores/listener-store.js';
 import {
   checkFlag,
@@ -22,6 +24,7 @@ import {
 } from '../../../support/check.js';
 import { DEV } from '../../../support/dev.js';
 import { warnOfUnknownOptions } from '../../../support/unknown-options.js';
+import { rejectSecondOperator } from '../../../support/second-operator.js';
 import { EventPipeline } from './event-pipeline.js';
 
 /** Settings of a pipeline. */
@@ -49,16 +52,17 @@ class PipelineJob extends ResponderJob {
  * @example
  * pipeEvents(events, draft.typed, pipe(debounceTime(300), map(({ payload }) => draft.paused(payload))));
  */
-export function pipeEvents<Selection extends EventSelection>(
+export function pipeEvents<Selection extends EventSelection, Given = never>(
   provider: Dispatcher,
   selection: Selection,
-  operator: OperatorFunction<NoInfer<SelectedEvent<Selection>>, Answers>,
-  options?: PipeOptions,
+  operator: OperatorFunction<NoInfer<SelectedEvent<Selection>>, Emitted<Answers, Given>>,
+  options?: PipeOptions | InCall<NoInfer<Given>, Hint<'Combine several operators with pipe(first, second)'>>,
 ): ListenerSubscription {
   const engine = engineOf(provider);
   const types = typesToHear(engine, selection, 'the type given to pipeEvents');
   const first = types[0]!;
-  const { signal, background, stage = 0 } = checkOptions(options, first);
+  if (DEV) rejectSecondOperator(options);
+  const { signal, background, stage = 0 } = checkOptions(options as PipeOptions | undefined, first);
   checkFunction(operator, 'the operator', first);
   checkSignal(signal, first);
   checkFlag(background, 'background', first);
@@ -67,12 +71,8 @@ export function pipeEvents<Selection extends EventSelection>(
 
   const pipeline = new EventPipeline(engine, operator as OperatorFunction<BusEvent, unknown>, types, stage);
   const effect = new Effect(engine, pipeline.take, readEffectSettings({ signal }, first), undefined, PipelineJob);
-  return register(
-    engine,
-    types,
-    placeholderFor(engine, effect.listener, pipeline.take),
-    { signal },
-    (handle, parts) => {
+  const add = () =>
+    register(engine, types, placeholderFor(engine, effect.listener, pipeline.take), { signal }, (handle, parts) => {
       if (handle.closed) return;
       effect.attach(handle, parts);
       // A store that several providers share may outlive this one, and the other way round.
@@ -87,6 +87,6 @@ export function pipeEvents<Selection extends EventSelection>(
         pipeline.whenEmpty(() => running.unsubscribe());
       };
       pipeline.start();
-    },
-  );
+    });
+  return DEV ? watchForUnheard(add) : add();
 }

@@ -71,6 +71,7 @@ describe('a handler with concurrency', () => {
     ['an async generator', async function* () {}, 'from('],
     ['a ReadableStream', () => new ReadableStream(), 'from('],
     ['a foreign Observable', () => ({ subscribe() {} }), 'from('],
+    ['an object with only the interop key', () => ({ [Symbol.observable ?? '@@observable']: () => NEVER }), 'from('],
     ['a Subscription', () => NEVER.subscribe(), 'without subscribe'],
   ]) {
     it(`draws one warning if it returns ${what}`, () => {

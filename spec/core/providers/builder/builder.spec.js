@@ -96,7 +96,7 @@ describe('the core entry', () => {
       DefaultListenerStore DispatchLimitError EventProvider ListensTo ParallelEventProvider PriorityListenerStore
       ScheduledEventProvider SequentialEvent SynchronousEventProvider eventType listenerClass taggingClass
       ExceptionCallbacks eventGroup link payload dispatchSettled forgetReplay respond
-      createEventBus pipeEvents drain request RequestError PayloadEvent`;
+      createEventBus pipeEvents drain request RequestError PayloadEvent dispatchEach`;
     expect(Object.keys(core)).to.have.members(names.match(/\w+/g));
   });
 });

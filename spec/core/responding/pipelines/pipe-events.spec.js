@@ -41,7 +41,7 @@ import {
   throwing,
   Users,
 } from '../../../support/fixtures.js';
-import { takeLogged, takeWarned } from '../../../support/hooks.js';
+import { takeWarned } from '../../../support/hooks.js';
 import { onEveryProvider } from '../../../support/providers.js';
 
 const toPong = () => map(({ payload }) => pong(payload));
@@ -202,7 +202,7 @@ describe('a pipeline', () => {
     expect(takeWarned().map((text) => text.includes('ignoreElements'))).to.deep.equal(inFullBuild([true], []));
   });
 
-  it('logs an error that comes before any event, and starts again at the first', () => {
+  it('reports an error that comes before any event, and starts again at the first', () => {
     const { events, errors } = create();
     let subscriptions = 0;
     const heard = pongsOf(events);
@@ -210,8 +210,7 @@ describe('a pipeline', () => {
       defer(() => (subscriptions++ ? input.pipe(toPong()) : throwError(() => 'boom'))),
     );
     events.dispatch(ping(1));
-    expect(takeLogged().map(([, error]) => error)).to.deep.equal(['boom']);
-    expect(errors).to.deep.equal([]);
+    expect(errors).to.deep.equal(['boom']);
     expect(heard).to.deep.equal([1]);
   });
 
