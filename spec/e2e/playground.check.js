@@ -17,7 +17,8 @@ describe('the playground', () => {
   for (const [mode, args] of Object.entries(MODES)) {
     describe(mode, () => {
       let folder, site, context, page, complaints;
-      const click = (name) => page.getByRole('button', { name, exact: true }).click();
+      const button = (name) => page.getByRole('button', { name, exact: true });
+      const click = (name) => button(name).click();
       const pick = async (name) => {
         await page.getByRole('link', { name, exact: true }).click();
         await page.locator('a[aria-current]', { hasText: name }).waitFor();
@@ -32,6 +33,8 @@ describe('the playground', () => {
       }
       const newestRow = (...chips) => shows('app-timeline li:first-child .chip', ...chips);
       const heard = (...counts) => shows('.heard', ...counts.map((count) => `heard ${count}`));
+      const cards = (...names) => shows('app-listener-card strong', ...names);
+      const newestNumber = (number) => shows('li:first-child .id', `#${number}`);
 
       async function add(name, priority) {
         await page.getByLabel('Name').fill(name);
@@ -61,6 +64,28 @@ describe('the playground', () => {
         await shows('#mode', mode);
         await shows('#status', 'The bus is ready.');
         return page;
+      }
+
+      /**
+       * Blocks the tab as a count on the page does, but until the returned function is called. The buttons that are
+       * named are then clicked before the tab reads its messages, as those are that a visitor clicks meanwhile.
+       */
+      async function block(...labels) {
+        let onRequest;
+        const requested = new Promise((resolve) => (onRequest = resolve));
+        await page.route('**/block', onRequest);
+        const blocked = page.evaluate((labels) => {
+          const request = new XMLHttpRequest();
+          request.open('GET', '/block', false);
+          request.send();
+          for (const label of labels) document.querySelector(`[aria-label="${label}"]`).click();
+        }, labels);
+        const route = await requested;
+        return () => Promise.all([route.fulfill(), blocked]);
+      }
+
+      async function inEach(tabs, check) {
+        for (page of tabs) await page.bringToFront().then(check);
       }
 
       before(async () => {
@@ -198,6 +223,65 @@ describe('the playground', () => {
         page = first;
         await shows('li:first-child .id', '#4');
       });
+
+      for (const [how, arrive] of Object.entries({
+        reloaded: () => page.reload(),
+        opened: () => page.close().then(openTab),
+      })) {
+        it(`keeps the listeners and the numbers in a tab that is ${how} while the other is blocked`, async () => {
+          const first = page;
+          await add('Audit', '-5');
+          await click('Fire one');
+          await newestNumber(1);
+          const second = await openTab();
+          page = first;
+          const unblock = await block();
+          page = second;
+          await arrive();
+          await cards('Audit', 'Fraud check', 'Mailer', 'Warehouse');
+          await click('Remove Mailer');
+          await click('Fire one');
+          await newestNumber(2);
+          await unblock();
+          await inEach([page, first], () => cards('Audit', 'Fraud check', 'Warehouse'));
+          await click('Fire one');
+          await newestNumber(3);
+        });
+      }
+
+      it('merges what was clicked in a blocked tab with what the other did meanwhile', async () => {
+        const first = page;
+        const unblock = await block('Mailer handles', 'Warehouse handles');
+        const second = await openTab();
+        await add('Audit', '-5');
+        await click('Remove Mailer');
+        await click('Warehouse throws');
+        await unblock();
+        await inEach([first, second], async () => {
+          await cards('Audit', 'Fraud check', 'Warehouse');
+          await shows('[aria-pressed=true]', 'listens', 'listens', 'handles');
+        });
+      });
+
+      for (const [what, spoil] of Object.entries({
+        'is refused': () =>
+          Object.defineProperty(window, 'localStorage', {
+            get() {
+              throw new DOMException('Access is denied.', 'SecurityError');
+            },
+          }),
+        'holds something else': () => localStorage.setItem('rx-jeve-playground', '{"members":7}'),
+      })) {
+        it(`warns, and starts where the other tab is, if the storage ${what}`, async () => {
+          await click('Remove Mailer');
+          await cards('Fraud check', 'Warehouse');
+          await context.addInitScript(spoil);
+          await openTab();
+          await cards('Fraud check', 'Warehouse');
+          expect(complaints[0]).to.include('could not read');
+          complaints = complaints.filter((text) => !text.startsWith('The playground could not'));
+        });
+      }
 
       it('shows no result under a search box that was emptied', async () => {
         await page.getByLabel('Search for tea').pressSequentially('cha');

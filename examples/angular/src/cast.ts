@@ -1,64 +1,59 @@
-import { inject, Injectable, signal } from '@angular/core';
+import { isPlatformBrowser } from '@angular/common';
+import { computed, effect, inject, Injectable, PLATFORM_ID, signal } from '@angular/core';
 import { EVENT_PROVIDER, listen } from 'rx-jeve/angular';
 import { originOf } from 'rx-jeve/bridge';
+import { type CastState, INITIAL_STATE, type Member, merge } from './cast-state';
+import { load, save } from './cast-storage';
 import { cast, fired } from './events';
 
-export const BEHAVIOURS = ['listens', 'handles', 'throws'] as const;
-
-/** A listener as the visitor has set it up. It is plain data, so that it can travel to other tabs. */
-export interface Member {
-  /** Never used again, in any tab, so that a card always belongs to one listener. */
-  readonly id: string;
-  readonly name: string;
-  readonly priority: number;
-  readonly behaviour: (typeof BEHAVIOURS)[number];
-}
-
-/** The listeners on stage, in the order in which they are told. All changes go through the application's bus. */
+/** The listeners on stage. All changes go through the application's bus, and so reach the other tabs. */
 @Injectable({ providedIn: 'root' })
 export class Cast {
-  readonly members = signal<readonly Member[]>([
-    { id: 'fraud', name: 'Fraud check', priority: -1, behaviour: 'listens' },
-    { id: 'mailer', name: 'Mailer', priority: 0, behaviour: 'listens' },
-    { id: 'warehouse', name: 'Warehouse', priority: 1, behaviour: 'listens' },
-  ]);
   readonly #events = inject(EVENT_PROVIDER);
-  #lastFired = 0;
+  readonly #state = signal(INITIAL_STATE);
+  readonly members = computed(() => this.#state().members);
 
   constructor() {
-    listen(fired, ({ payload }) => (this.#lastFired = payload));
-    listen(cast.changed, ({ payload }) => {
-      this.members.set(payload.members);
-      this.#lastFired = Math.max(this.#lastFired, payload.lastFired);
-    });
+    listen(fired, ({ payload }) => this.#state.update((state) => merge(state, { lastFired: payload })));
+    listen(cast.changed, ({ payload }) => this.#state.update((state) => merge(state, payload)));
     // A channel replays nothing, so a new tab asks, and the others answer.
-    listen(cast.asked, (event) => originOf(event) && this.#share(this.members()));
+    listen(cast.asked, (event) => originOf(event) && this.#share(this.#state()));
+
+    // A busy tab answers late, so a new one starts from what was saved.
+    if (isPlatformBrowser(inject(PLATFORM_ID))) {
+      this.#state.set(load());
+      effect(() => save(this.#state()));
+    }
   }
 
   fire(): void {
-    this.#events.dispatch(fired(this.#lastFired + 1));
+    this.#events.dispatch(fired(this.#state().lastFired + 1));
   }
 
   add(name: string, priority: number): void {
-    const id = crypto.getRandomValues(new Uint32Array(2)).join('-');
+    const now = Date.now();
     const added: Member = {
-      id,
+      id: crypto.getRandomValues(new Uint32Array(2)).join('-'),
       name: name.trim() || `Listener ${this.members().length + 1}`,
       priority: priority || 0,
       behaviour: 'listens',
+      addedAt: now,
+      changedAt: now,
     };
-    this.#share([...this.members(), added].sort((a, b) => a.priority - b.priority));
+    this.#share({ members: [added] });
   }
 
-  direct({ id }: Member, behaviour: Member['behaviour']): void {
-    this.#share(this.members().map((member) => (member.id === id ? { ...member, behaviour } : member)));
+  direct(member: Member, behaviour: Member['behaviour']): void {
+    // Later than the change before, even if the clock was set back.
+    const changedAt = Math.max(Date.now(), member.changedAt + 1);
+    this.#share({ members: [{ ...member, behaviour, changedAt }] });
   }
 
   remove({ id }: Member): void {
-    this.#share(this.members().filter((member) => member.id !== id));
+    this.#share({ removedIds: [id] });
   }
 
-  #share(members: readonly Member[]): void {
-    this.#events.dispatch(cast.changed({ members, lastFired: this.#lastFired }));
+  #share(change: Partial<CastState>): void {
+    this.#events.dispatch(cast.changed(change));
   }
 }

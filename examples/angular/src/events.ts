@@ -1,5 +1,5 @@
 import { eventGroup, eventType, payload } from 'rx-jeve';
-import type { Member } from './cast';
+import type { CastState } from './cast-state';
 
 /** What the visitor fires. Its payload is a running number. */
 export const fired = eventType('fired', payload<number>());
@@ -14,7 +14,7 @@ export const search = eventGroup('search', { typed: payload<string>(), found: pa
 
 export const cast = eventGroup('cast', {
   asked: payload(),
-  changed: payload<{ members: readonly Member[]; lastFired: number }>(),
+  changed: payload<Partial<CastState>>(),
 });
 
 export const primes = eventGroup('primes', {

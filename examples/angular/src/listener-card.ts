@@ -1,7 +1,7 @@
 import { ChangeDetectionStrategy, Component, inject, Injector, input, type OnInit, output } from '@angular/core';
 import type { PayloadEvent } from 'rx-jeve';
 import { listen } from 'rx-jeve/angular';
-import { BEHAVIOURS, type Member } from './cast';
+import { BEHAVIOURS, type Member } from './cast-state';
 import { fired, signedOut } from './events';
 
 /** One listener. It is registered for as long as the component exists. */
