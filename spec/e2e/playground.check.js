@@ -283,6 +283,27 @@ describe('the playground', () => {
         });
       }
 
+      it('adds one listener for a double click on Add', async () => {
+        await page.getByLabel('Name').fill('Audit');
+        await page.getByLabel('Priority').fill('5');
+        await button('Add').dblclick({ delay: 60 });
+        await click('Fire one');
+        await newestRow('Fraud check', 'Mailer', 'Warehouse', 'Audit');
+      });
+
+      it('leaves Add under the pointer', async () => {
+        const place = await button('Add').boundingBox();
+        await add('Audit', '5');
+        await cards('Fraud check', 'Mailer', 'Warehouse', 'Audit');
+        expect(await button('Add').boundingBox()).to.deep.equal(place);
+      });
+
+      it('removes one listener for a double click on ×', async () => {
+        await button('Remove Fraud check').dblclick({ delay: 60 });
+        await click('Fire one');
+        await newestRow('Mailer', 'Warehouse');
+      });
+
       it('shows no result under a search box that was emptied', async () => {
         await page.getByLabel('Search for tea').pressSequentially('cha');
         for (let left = 3; left > 0; left--) await page.keyboard.press('Backspace');

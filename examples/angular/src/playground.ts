@@ -8,13 +8,14 @@ import { fired, opened, signedOut } from './events';
 import { HeavyWork } from './heavy-work';
 import { ListenerCard } from './listener-card';
 import { Search } from './search';
+import { SingleClicks } from './single-clicks';
 import { Timeline } from './timeline';
 
 declare const ngDevMode: unknown;
 
 @Component({
   selector: 'app-playground',
-  imports: [HeavyWork, ListenerCard, Search, Timeline],
+  imports: [HeavyWork, ListenerCard, Search, SingleClicks, Timeline],
   changeDetection: ChangeDetectionStrategy.OnPush,
   templateUrl: './playground.html',
 })
