@@ -338,6 +338,36 @@ describe('the playground', () => {
         complaints = complaints.filter((text) => !text.includes('ERR_FAILED'));
       });
 
+      const script = (body) => (route) => route.fulfill({ contentType: 'text/javascript', body });
+      for (const [fault, answer, reason] of [
+        ['throws at its start', script('throw new Error("out of tea")'), 'out of tea'],
+        ['makes no bridge', script(''), 'did not start'],
+        ['never loads', () => {}, 'did not start'],
+      ]) {
+        it(`ends the count, says why and can start again if the worker ${fault}`, async () => {
+          await context.route('**/worker*.js', answer, { times: 1 });
+          await page.getByLabel('In a worker').check();
+          await click('Count primes');
+          await page.locator('#primes', { hasText: 'The count has failed' }).waitFor();
+          expect(await page.locator('#primes').textContent()).to.include(reason);
+          await page.getByLabel('In a worker').uncheck();
+          await page.getByLabel('In a worker').check();
+          await countPrimes('in a worker');
+          await shows('#primes', '348513 primes, counted in a worker.');
+          complaints = complaints.filter((text) => !text.includes('out of tea'));
+        });
+      }
+
+      it('cancels a count that waits for the worker when that is switched off', async () => {
+        await context.route('**/worker*.js', () => {});
+        await page.getByLabel('In a worker').check();
+        await click('Count primes');
+        await shows('#primes', 'Counting…');
+        await page.getByLabel('In a worker').uncheck();
+        await shows('#primes', 'The count was cancelled.');
+        await countPrimes('on the page');
+      });
+
       it('shows that a count runs, and lets the visitor leave it in silence', async () => {
         await page.getByLabel('In a worker').check();
         await click('Count primes');

@@ -1,8 +1,8 @@
 import { ChangeDetectionStrategy, Component, DestroyRef, inject, signal } from '@angular/core';
 import { request } from 'rx-jeve';
 import { EVENT_PROVIDER } from 'rx-jeve/angular';
-import { bridge, overPort } from 'rx-jeve/bridge';
 import { animationFrames, concat, defer, delayWhen, finalize, ignoreElements, type Subscription, take } from 'rxjs';
+import { countInWorker } from './count-in-worker';
 import { countPrimes } from './count-primes';
 import { primes } from './events';
 
@@ -13,11 +13,11 @@ import { primes } from './events';
   template: `
     <h2>Heavy work <span class="note">The hand turns for as long as the page is not blocked.</span></h2>
     <div class="actions">
-      <button [disabled]="isCounting()" (click)="count()">Count primes</button>
-      <label><input #box type="checkbox" [disabled]="isCounting()" (change)="move(box.checked)" /> In a worker</label>
+      <button [attr.aria-disabled]="isCounting()" (click)="count()">Count primes</button>
+      <label><input #box type="checkbox" (change)="move(box.checked)" /> In a worker</label>
       <span class="dial" [style.rotate.deg]="angle()"></span>
     </div>
-    <p class="note" id="primes" role="status">{{ result() }}</p>
+    <p class="note" id="primes" role="status">{{ workerFailure() }} {{ result() }}</p>
     <p class="note" id="pause">Longest pause of the page: {{ pause() }} ms</p>
   `,
 })
@@ -26,6 +26,7 @@ export class HeavyWork {
   protected readonly angle = signal(0);
   protected readonly pause = signal(0);
   protected readonly result = signal('Nothing counted yet.');
+  protected readonly workerFailure = signal('');
   readonly #destroyRef = inject(DestroyRef);
   #counting: Subscription | undefined;
   readonly #events = inject(EVENT_PROVIDER);
@@ -39,6 +40,8 @@ export class HeavyWork {
   }
 
   protected count(): void {
+    // The button is not `disabled`, which would take the focus from it.
+    if (this.isCounting()) return;
     this.isCounting.set(true);
     this.result.set('Counting…');
     const counted$ = defer(() => {
@@ -58,16 +61,13 @@ export class HeavyWork {
   }
 
   protected move(toWorker: boolean): void {
+    if (this.isCounting()) this.result.set('The count was cancelled.');
+    this.#counting?.unsubscribe();
     this.#listener.unsubscribe();
-    this.#listener = toWorker ? this.#startWorker() : countPrimes(this.#events, 'on the page');
-  }
-
-  #startWorker(): Subscription {
-    const worker = new Worker(new URL('./primes.worker', import.meta.url), { type: 'module' });
-    const toWorker = bridge(this.#events, overPort(worker), { send: primes.requested, receive: primes.counted });
-    toWorker.errors$.subscribe(({ message }) => this.result.set(`The worker has failed (${message})`));
-    toWorker.add(() => worker.terminate());
-    return toWorker;
+    this.workerFailure.set('');
+    this.#listener = toWorker
+      ? countInWorker(this.#events, (reason) => this.workerFailure.set(`The worker has failed (${reason}).`))
+      : countPrimes(this.#events, 'on the page');
   }
 
   #turnHand(): Subscription {
