@@ -304,6 +304,39 @@ describe('the playground', () => {
         await newestRow('Mailer', 'Warehouse');
       });
 
+      it('moves the focus from a removed card to the next, or else the one before, or else Add', async () => {
+        await button('Remove Mailer').press('Enter');
+        await shows('app-listener-card:focus strong', 'Warehouse');
+        await button('Remove Warehouse').press('Enter');
+        await shows('app-listener-card:focus strong', 'Fraud check');
+        await cards('Fraud check');
+        await button('Remove Fraud check').press('Enter');
+        await shows('button:focus', 'Add');
+      });
+
+      it('keeps the focus on the button during a count', async () => {
+        await countPrimes('on the page');
+        await shows('button:focus', 'Count primes');
+      });
+
+      it('scrolls the timeline to a new event', async () => {
+        await click('Burst of 1,000');
+        await newestNumber(1000);
+        await page.locator('app-timeline li').last().scrollIntoViewIfNeeded();
+        await click('Fire one');
+        await newestNumber(1001);
+        expect(await page.locator('app-timeline ol').evaluate((list) => list.scrollTop)).to.equal(0);
+      });
+
+      it('ignores spare spaces in a search', async () => {
+        await page.getByLabel('Search for tea').fill('cha ');
+        await shows('.lookups .ok', 'cha: Chai, Chamomile, Matcha, Sencha');
+        await page.getByLabel('Search for tea').fill(' earl  grey');
+        await shows('.lookups .chip:last-child', 'earl grey: Earl Grey');
+        await page.getByLabel('Search for tea').fill(' ');
+        await shows('.lookups .chip');
+      });
+
       it('shows no result under a search box that was emptied', async () => {
         await page.getByLabel('Search for tea').pressSequentially('cha');
         for (let left = 3; left > 0; left--) await page.keyboard.press('Backspace');
@@ -392,6 +425,17 @@ describe('the playground', () => {
             .map((each) => each.tagName),
         );
         expect(tooWide).to.deep.equal([]);
+      });
+
+      it('announces a sign-out, and shows it at 390 px wherever the page is scrolled to', async () => {
+        await page.setViewportSize({ width: 390, height: 600 });
+        await click('Sign out');
+        await shows('#status[role=status]', 'The application has signed out.');
+        for (const end of ['header', 'footer']) {
+          await page.locator(end).scrollIntoViewIfNeeded();
+          const { y, height } = await page.locator('#status').boundingBox();
+          expect(y, `at the ${end}`).to.be.within(0, 600 - height);
+        }
       });
 
       it('leaves inspect out of the build', () => expect(hasInspect(folder)).to.equal(false));

@@ -1,4 +1,13 @@
-import { ChangeDetectionStrategy, Component, inject, Injector, input, type OnInit, output } from '@angular/core';
+import {
+  ChangeDetectionStrategy,
+  Component,
+  ElementRef,
+  inject,
+  Injector,
+  input,
+  type OnInit,
+  output,
+} from '@angular/core';
 import type { PayloadEvent } from 'rx-jeve';
 import { listen } from 'rx-jeve/angular';
 import { BEHAVIOURS, type Member } from './cast-state';
@@ -8,6 +17,7 @@ import { fired, signedOut } from './events';
 @Component({
   selector: 'app-listener-card',
   changeDetection: ChangeDetectionStrategy.OnPush,
+  host: { role: 'group', tabindex: '-1', '[attr.aria-label]': 'member().name' },
   template: `
     <span class="priority" title="Priority">{{ member().priority }}</span>
     <strong>{{ member().name }}</strong>
@@ -34,6 +44,7 @@ export class ListenerCard implements OnInit {
   protected readonly behaviours = BEHAVIOURS;
   /** A plain field in an OnPush component: `listen` is what gets it onto the screen. */
   protected heard = 0;
+  readonly #element = inject<ElementRef<HTMLElement>>(ElementRef).nativeElement;
   readonly #injector = inject(Injector);
 
   constructor() {
@@ -46,6 +57,10 @@ export class ListenerCard implements OnInit {
     // A trace knows a listener by the name of its function.
     const hear = Object.defineProperty((event: PayloadEvent) => this.#hear(event), 'name', { value: name });
     listen(fired, hear, { priority, injector: this.#injector });
+  }
+
+  focus(): void {
+    this.#element.focus();
   }
 
   #hear(event: PayloadEvent): void {

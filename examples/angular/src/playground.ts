@@ -1,4 +1,13 @@
-import { ChangeDetectionStrategy, Component, inject, input, NgZone } from '@angular/core';
+import {
+  ChangeDetectionStrategy,
+  Component,
+  type ElementRef,
+  inject,
+  input,
+  NgZone,
+  viewChild,
+  viewChildren,
+} from '@angular/core';
 import { toSignal } from '@angular/core/rxjs-interop';
 import { EVENT_PROVIDER, listen } from 'rx-jeve/angular';
 import { inspect } from 'rx-jeve/devtools';
@@ -26,13 +35,16 @@ export class Playground {
   protected readonly cast = inject(Cast);
   protected readonly registered = toSignal(this.#events.listeners().snapshots(fired), { requireSync: true });
   protected status = 'Starting…';
+  protected notice = '';
+  private readonly cards = viewChildren(ListenerCard);
+  private readonly addButton = viewChild.required<ElementRef<HTMLElement>>('addButton');
 
   constructor() {
     // A production build drops this line, and `inspect` with it.
     if (ngDevMode) inspect(this.#events);
 
-    listen(signedOut, () => (this.status = 'The application has signed out.'));
-    listen(signedOut, () => timer(3000).pipe(tap(() => (this.status = 'The bus is ready.'))), {
+    listen(signedOut, () => (this.notice = 'The application has signed out.'));
+    listen(signedOut, () => timer(3000).pipe(tap(() => (this.notice = ''))), {
       concurrency: 'switch',
       background: true,
     });
@@ -43,6 +55,14 @@ export class Playground {
       this.status = 'The bus is ready.';
     });
     this.#events.dispatch(opened());
+  }
+
+  /** The focus would be lost with the card, so a neighbour gets it. */
+  protected remove(card: ListenerCard): void {
+    const cards = this.cards();
+    const index = cards.indexOf(card);
+    (cards[index + 1] ?? cards[index - 1] ?? this.addButton().nativeElement).focus();
+    this.cast.remove(card.member());
   }
 
   protected fire(count: number): void {

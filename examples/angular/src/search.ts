@@ -42,7 +42,7 @@ export class Search {
   }
 
   protected search(text: string): void {
-    this.#events.dispatch(search.typed(text));
+    this.#events.dispatch(search.typed(text.trim().replace(/\s+/g, ' ')));
   }
 
   #running(): Lookup | undefined {

@@ -1,4 +1,11 @@
-import { ChangeDetectionStrategy, Component, inject } from '@angular/core';
+import {
+  afterRenderEffect,
+  ChangeDetectionStrategy,
+  Component,
+  type ElementRef,
+  inject,
+  viewChild,
+} from '@angular/core';
 import { toSignal } from '@angular/core/rxjs-interop';
 import { EVENT_PROVIDER } from 'rx-jeve/angular';
 import { trace, type TraceRecord } from 'rx-jeve/devtools';
@@ -20,7 +27,7 @@ function addRow(rows: readonly Row[], record: TraceRecord): readonly Row[] {
   selector: 'app-timeline',
   changeDetection: ChangeDetectionStrategy.OnPush,
   template: `
-    <ol>
+    <ol #list>
       @for (row of rows(); track row) {
         <li>
           <span class="id">#{{ row.number }}</span>
@@ -52,4 +59,12 @@ export class Timeline {
     cancelled: ' cancelled',
     dropped: ' dropped it',
   };
+  private readonly list = viewChild.required<ElementRef<HTMLElement>>('list');
+
+  constructor() {
+    // A new row comes in at the top, where a list that is scrolled would hide it.
+    afterRenderEffect(() => {
+      if (this.rows().length > 0) this.list().nativeElement.scrollTop = 0;
+    });
+  }
 }
