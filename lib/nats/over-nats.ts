@@ -2,13 +2,13 @@ import type { NatsConnection } from '@nats-io/nats-core';
 import { noop } from 'rxjs';
 import type { Answer, Connection, Endpoint, Transport } from '../bridge/index.js';
 import { checkCodec, type Codec, CONTENT_TYPE, decode } from './format/cloud-event.js';
-import { denialIn, describeDenial, messageOf, refusalOf } from './errors.js';
+import { refusalOf } from './errors.js';
 import { checkConnection, ConnectionStatus } from './connection-status.js';
 import { headersOf, type RawMessage, open, type OutgoingMessage, packerFor, unreadable } from './format/messages.js';
 import { checkPrefix, subjectOf } from './format/names.js';
-import { loseServer } from './lose-server.js';
 import { checkKnownOptions } from './options.js';
 import { Confirmations } from './confirmations.js';
+import { callbackFor } from './subscriptions.js';
 
 /** Where and how `overNats` broadcasts. */
 export interface NatsOptions {
@@ -26,15 +26,11 @@ function subscribe(connection: NatsConnection, endpoint: Endpoint, { prefix, cod
       endpoint.report(unreadable(error), type);
     }
   }
-  function fail(error: Error): void {
-    const denial = denialIn(error);
-    loseServer(endpoint, denial ? describeDenial(denial) : `a subscription has ended: ${messageOf(error)}.`, error);
-  }
   // All subjects first, so that a name which cannot be one leaves no subscription behind.
   return endpoint.receives
     .map((type) => ({ type, subject: subjectOf(prefix, type) }))
     .map(({ type, subject }) =>
-      connection.subscribe(subject, { callback: (error, message) => (error ? fail(error) : hear(type, message)) }),
+      connection.subscribe(subject, { callback: callbackFor(endpoint, (message) => hear(type, message)) }),
     );
 }
 

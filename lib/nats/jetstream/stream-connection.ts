@@ -11,7 +11,7 @@ import { loseServer } from '../lose-server.js';
 import { Consumer } from './consuming/consumer.js';
 import { namesFor } from './provisioning/consumer-provisioner.js';
 import type { Context } from './context.js';
-import { Pacer } from './consuming/pacer.js';
+import { Pacer } from '../pacer.js';
 import { Publisher } from './publisher.js';
 import { Recovery } from './recovery.js';
 import type { JetStreamSettings } from './settings.js';

@@ -1,6 +1,7 @@
 import type { ConsumerInfo } from '@nats-io/jetstream';
-import { createInbox, millis, type Msg, nanos, type Subscription } from '@nats-io/nats-core';
+import { millis, type Msg, nanos, type Subscription } from '@nats-io/nats-core';
 import { noop } from 'rxjs';
+import { inboxFor } from '../../subscriptions.js';
 import type { Context } from '../context.js';
 import { PullLimit } from './pull-limit.js';
 import { StreamMessage } from './stream-message.js';
@@ -55,7 +56,7 @@ export class PullSubscription {
   constructor(context: Context, info: ConsumerInfo, listener: PullListener) {
     const { connection, settings } = context;
     const api = settings.domain ? `$JS.${settings.domain}.API` : '$JS.API';
-    const reply = createInbox((connection as { options?: { inboxPrefix?: string } }).options?.inboxPrefix);
+    const reply = inboxFor(connection);
     this.#context = context;
     this.#info = info;
     this.#listener = listener;

@@ -2,7 +2,7 @@
 const MAX_RUN_MS = 200;
 
 /**
- * Events that are ready run in one chain of microtasks, during which no claim is renewed and no message is read.
+ * Events that are ready run in one chain of microtasks, during which no sign of life is sent and no message is read.
  * This breaks that chain. All types of a bridge share it, since they share the thread.
  */
 export class Pacer {
