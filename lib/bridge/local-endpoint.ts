@@ -104,6 +104,7 @@ export class LocalEndpoint {
     const { sends, receives } = this.#settings;
     const unlessClosed = (step: () => void): void => whenConnected(() => void (this.subscription.closed || step()));
     return {
+      provider: this.#identity,
       sends: [...sends.values()].map(({ name, schema }) => ({ name, hasSchema: schema !== undefined })),
       receives: [...receives.keys()],
       open: (peerReceives) => unlessClosed(() => this.#open(peerReceives && new Set(peerReceives))),

@@ -32,7 +32,7 @@ export interface Envelope {
   readonly isCancellable?: true | undefined;
   /** For a responder's answer to an event that came over a bridge: that event's type, a space, and its id. */
   readonly replyTo?: string | undefined;
-  /** @internal Tells this dispatch from others to which `idOf` has given the same id. */
+  /** @internal Tells this dispatch from others to which `idOf` or another program has given the same id. */
   readonly correlationId?: string | undefined;
   /** @internal The `correlationId` of the event in `replyTo`. */
   readonly replyCorrelationId?: string | undefined;
@@ -68,6 +68,8 @@ export interface Answer {
 
 /** A bridge, as its transport sees it. Every bridge has the optional members too. */
 export interface Endpoint {
+  /** @internal The same object for all bridges of one provider. */
+  readonly provider?: object;
   /** The types that it sends. */
   readonly sends: readonly {
     /** The `type` of their envelopes. */
@@ -139,6 +141,13 @@ export interface Connection<Packet = Envelope> {
   abandon?(packet: Packet): void;
   /** @internal Is called right after `pack`, if the packet answers an envelope which came over this connection. */
   address?(packet: Packet, question: Envelope): void;
+  /**
+   * @internal Whether an event is to stay on its bus, and fail nothing. It is asked before anything is done to send it.
+   *
+   * @param came - The event's own envelope, if it has come over another bridge.
+   * @param question - What it answers, if that has come over this connection.
+   */
+  declines?(type: string, came: Envelope | undefined, question: Envelope | undefined): boolean;
   /** @internal Whether `send` waits for storage, and not for listeners. */
   readonly stores?: boolean;
   /** For `drain`: stops the flow of events, and resolves when it has dealt with the acknowledgements of those it took. */

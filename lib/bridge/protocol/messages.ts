@@ -164,8 +164,8 @@ export class Batch {
   }
 
   add(envelope: Envelope): this {
-    const { type, payload, id, time, via, metadata, hasGlobalId, isCancellable, replyTo } = envelope;
-    if (metadata ?? hasGlobalId ?? isCancellable ?? replyTo) {
+    const { type, payload, id, time, via, metadata, hasGlobalId, isCancellable, replyTo, correlationId } = envelope;
+    if (metadata ?? hasGlobalId ?? isCancellable ?? replyTo ?? correlationId) {
       (this.#extras ??= {})[this.size] = copyExtras(envelope, {});
     }
     this.#events.push(type, payload, id, time, via);

@@ -128,10 +128,13 @@ export class BridgeListener implements Echo {
   }
 
   #send(event: PayloadEvent, delivery: Delivery | undefined): Completion | undefined {
-    const { bridgeId } = this.#parts;
+    const { bridgeId, outbox } = this.#parts;
     if (event.listenerClass.replay) this.#heard.add(event);
-    if (arrivalOf(event)?.bridgeId === bridgeId) return undefined;
+    const arrival = arrivalOf(event);
+    if (arrival?.bridgeId === bridgeId) return undefined;
     const question = questionArrivalOf(delivery);
+    const ownQuestion = question?.bridgeId === bridgeId ? question.envelope : undefined;
+    if (outbox.declines(event.type, arrival?.envelope, ownQuestion)) return undefined;
     if (question) return this.#sendAnswer(event, delivery!, question);
     return this.#accept(event, delivery);
   }

@@ -38,6 +38,11 @@ export class Outbox {
     return this.#connection.stores === true;
   }
 
+  /** Whether the transport leaves an event on its bus. */
+  declines(type: string, came: Envelope | undefined, question: Envelope | undefined): boolean {
+    return this.#connection.declines?.(type, came, question) === true;
+  }
+
   /**
    * Takes an event, as a listener does: it returns what is left to wait for, and throws what fails at once.
    *
