@@ -6,3 +6,5 @@ export type { JetStreamOptions } from './jetstream/settings.js';
 export type { StreamOptions } from './options.js';
 export { overJetStream } from './over-jet-stream.js';
 export { type NatsOptions, overNats } from './over-nats.js';
+export { overNatsReplies } from './over-nats-replies.js';
+export { type NatsRequestsOptions, overNatsRequests } from './over-nats-requests.js';

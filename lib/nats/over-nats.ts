@@ -10,7 +10,7 @@ import { checkKnownOptions } from './options.js';
 import { Confirmations } from './confirmations.js';
 import { callbackFor } from './subscriptions.js';
 
-/** Where and how `overNats` broadcasts. */
+/** Where and how `overNats` broadcasts, and `overNatsReplies` serves. */
 export interface NatsOptions {
   /** The start of each subject, such as `'shop'`. Instances hear each other if theirs is the same. */
   readonly prefix: string;

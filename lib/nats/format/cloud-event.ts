@@ -146,15 +146,20 @@ function timeOf(event: Attributes): number {
   return time;
 }
 
-/** Reads an event from the subject of `type`, in structured or binary mode. It throws what is wrong with it. */
-export function decode(message: Received, type: string, codec: Codec | undefined): Decoded {
+/**
+ * Reads an event in structured or binary mode. It throws what is wrong with it.
+ *
+ * @param expected - The type that its subject names. An inbox names none.
+ */
+export function decode(message: Received, expected: string | undefined, codec: Codec | undefined): Decoded {
   const { headers } = message;
   const isBinary =
     headers.has('ce-specversion') && !/^application\/cloudevents/i.test(headers.get('content-type') ?? '');
-  const event = isBinary ? readBinary(message, type) : readStructured(message, type);
+  const event = (isBinary ? readBinary : readStructured)(message, expected ?? 'an answer');
   if (textOf(event, 'specversion') !== '1.0') throw new TypeError('its specversion is not 1.0');
   if (event.rxjeveformat !== undefined) throw new TypeError('it is in a later format, which needs a newer rx-jeve');
-  if (textOf(event, 'type', true) !== type) {
+  const type = textOf(event, 'type', true);
+  if (expected !== undefined && type !== expected) {
     throw new TypeError(`its type is ${describe(event.type)}, which disagrees with its subject`);
   }
   const flaw = event.data instanceof Uint8Array ? undefined : findFlaw(event.data);

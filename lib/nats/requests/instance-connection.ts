@@ -1,0 +1,200 @@
+import type { Msg, NatsConnection, PermissionViolationError, Subscription } from '@nats-io/nats-core';
+import { noop } from 'rxjs';
+import type { Answer, Connection, Endpoint, Envelope } from '../../bridge/index.js';
+import { checkConnection, ConnectionStatus } from '../connection-status.js';
+import { decode } from '../format/cloud-event.js';
+import { open, type OutgoingMessage, packerFor, unreadable } from '../format/messages.js';
+import { subjectOf } from '../format/names.js';
+import type { NatsOptions } from '../over-nats.js';
+import { callbackFor } from '../subscriptions.js';
+import { Backlog } from './backlog.js';
+import { Channel } from './channel.js';
+import { IncomingCall, type QuestionEnvelope } from './incoming-call.js';
+import {
+  anyInstanceOf,
+  createAddress,
+  flagsOf,
+  HEARTBEAT_MS,
+  QUEUE,
+  readFlags,
+  readFrame,
+  writeFrame,
+} from './protocol.js';
+import { SingleReply, StreamedReplies } from './replies.js';
+import { takeRole } from './roles.js';
+import { Ticker } from './ticker.js';
+
+const CLOSED: Answer = { problem: { code: 'disconnected', reason: 'its instance closed before it had finished.' } };
+const STRAY =
+  "it stays on this bus, since only a responder's answer to an open request travels back. " +
+  'Return it from a responder that is not background work, or send it over another bridge.';
+
+/** An answer in the form in which it waits. */
+interface PackedAnswer {
+  readonly data: Uint8Array;
+  readonly flags: readonly string[];
+  call: IncomingCall | undefined;
+}
+
+/** One bridge's use of `overNatsReplies`. */
+export class InstanceConnection implements Connection<PackedAnswer> {
+  /** The last acknowledgements, which an outage may hold back, and which must be out before the connection is closed. */
+  readonly drainable = { stage: Infinity, needsFlush: false, flush: () => this.#flush() };
+  readonly #connection: NatsConnection;
+  readonly #channel: Channel;
+  readonly #address: string;
+  readonly #encode: (envelope: Envelope) => OutgoingMessage;
+  /** The open calls, by their address. */
+  readonly #calls = new Map<string, IncomingCall>();
+  readonly #backlog = new Backlog<IncomingCall>((call) => this.#start(call));
+  readonly #heartbeat = new Ticker(this.#calls, HEARTBEAT_MS, (call) => this.#status.isUp && call.replies.working());
+  readonly #controls: readonly Subscription[];
+  readonly #questions: readonly Subscription[];
+  readonly #status: ConnectionStatus;
+  readonly #leaveRole: () => void;
+  #taken = 0;
+  #lastInbox: string | undefined;
+  #isClosed = false;
+
+  constructor(connection: NatsConnection, endpoint: Endpoint, settings: NatsOptions) {
+    const { prefix, codec } = settings;
+    checkConnection(connection);
+    this.#encode = packerFor(endpoint.sends, prefix, codec);
+    const subjects = endpoint.receives.map((type) => subjectOf(prefix, type));
+    this.#leaveRole = takeRole(endpoint, { kind: 'serves', subjects });
+    this.#connection = connection;
+    this.#channel = new Channel(connection, endpoint, settings);
+    this.#address = createAddress(prefix);
+    // First, so that no server of a cluster sends a question before it knows where the cancellation goes.
+    const callback = callbackFor(endpoint, (message) => this.#hearOfCall(message));
+    this.#controls = [
+      connection.subscribe(`${this.#address}.*`, { callback }),
+      connection.subscribe(anyInstanceOf(prefix), { queue: QUEUE, callback: callbackFor(endpoint, noop) }),
+    ];
+    this.#questions = endpoint.receives.map((type, index) => {
+      const callback = callbackFor(endpoint, (message) => this.#hearQuestion(type, message));
+      return connection.subscribe(subjects[index]!, { queue: QUEUE, callback });
+    });
+    this.#status = new ConnectionStatus(connection, endpoint);
+    this.#status.up$.subscribe((up) => (up ? this.#open() : endpoint.suspend()));
+    this.#status.denials$.subscribe((denial) => this.#hearDenial(denial));
+  }
+
+  declines(type: string, _came: Envelope | undefined, question: Envelope | undefined): boolean {
+    const call = (question as QuestionEnvelope | undefined)?.call;
+    if (call && !call.acknowledgement) return call.hasLostCaller;
+    const isExpected = this.#isClosed || call?.acknowledgement?.undone;
+    if (!isExpected) this.#channel.reportOnce(`stray ${type}`, { code: 'unsendable', reason: STRAY }, type);
+    return true;
+  }
+
+  pack(envelope: Envelope): PackedAnswer {
+    return { data: this.#encode(envelope).data, flags: flagsOf(envelope), call: undefined };
+  }
+
+  address(answer: PackedAnswer, question: Envelope): void {
+    answer.call = (question as QuestionEnvelope).call;
+  }
+
+  send({ call, data, flags }: PackedAnswer): Promise<Answer> | undefined {
+    const problem = call!.answer(data, flags);
+    return problem && Promise.resolve({ problem });
+  }
+
+  /** The questions that are on their way are still taken. It does not wait for the end of an outage. */
+  async stopReceiving(): Promise<void> {
+    for (const each of this.#questions) each.drain().catch(noop);
+    await this.#connection.rtt().catch(noop);
+    await this.#backlog.waiting.zero;
+    this.drainable.needsFlush = true;
+  }
+
+  close(): void {
+    this.#isClosed = true;
+    this.#leaveRole();
+    this.#heartbeat.stop();
+    // Also those whose work is done, since the bridge drops the answers that an outage has held back.
+    for (const call of this.#calls.values()) this.#end(call, CLOSED);
+    this.#status.close();
+    // This writes those ends out at once, and lets each question that is on its way get one too.
+    for (const each of [...this.#questions, ...this.#controls]) each.drain().catch(noop);
+  }
+
+  /** The bridge sends the answers that it has held back, and only then may their calls end. */
+  #open(): void {
+    const { endpoint } = this.#channel;
+    // With names, the bridge knows that it acknowledges, as a pool's worker does.
+    endpoint.open(endpoint.sends.map(({ name }) => name));
+    for (const call of this.#calls.values()) if (call.acknowledgement) this.#end(call, call.acknowledgement);
+  }
+
+  async #flush(): Promise<void> {
+    const isHeldBack = !this.#status.isUp && this.#calls.size > 0;
+    if (isHeldBack) await this.#status.whenUp();
+    await this.#connection.rtt().catch(noop);
+    this.drainable.needsFlush = this.#calls.size > 0;
+  }
+
+  #hearQuestion(type: string, message: Msg): void {
+    const channel = this.#channel;
+    const frame = readFrame(message);
+    const inbox = (this.#lastInbox = message.reply ?? '');
+    const address = `${this.#address}.${++this.#taken}`;
+    const isOurs = frame?.kind === 'ask' && inbox !== '';
+    const replies = isOurs ? new StreamedReplies(channel, inbox, address) : new SingleReply(channel, inbox);
+    if (this.#isClosed) return void replies.end(CLOSED);
+    try {
+      // Two programs may well give their questions the same id, so these need more to be told apart behind a pool.
+      const extras = isOurs ? readFlags(frame.flags) : { inTurn: false, correlationId: address };
+      const envelope = Object.assign(decode(open(message), type, channel.codec), extras);
+      const call = new IncomingCall(channel, address, envelope, replies);
+      this.#calls.set(address, call);
+      this.#heartbeat.start();
+      replies.working();
+      this.#backlog.add(call);
+    } catch (error) {
+      const { code, reason } = unreadable(error);
+      replies.end({ problem: { code, reason } });
+      channel.endpoint.report(unreadable(error), type);
+    }
+  }
+
+  #start(call: IncomingCall): void {
+    void call.start().then((acknowledgement) => {
+      call.acknowledgement = acknowledgement;
+      if (this.#status.isUp) this.#end(call, acknowledgement);
+    });
+  }
+
+  #end(call: IncomingCall, acknowledgement: Answer): void {
+    if (!this.#calls.delete(call.address)) return;
+    const problem = call.end(acknowledgement);
+    if (problem?.code === 'unsendable') this.#channel.endpoint.report(problem, call.envelope.type);
+  }
+
+  #hearOfCall(message: Msg): void {
+    const kind = readFrame(message)?.kind;
+    const call = this.#calls.get(message.subject);
+    if (!kind) this.#channel.reportStranger();
+    else if (kind === 'cancel' || kind === 'abandon') call?.withdraw(kind);
+    else if (kind === 'no responders' && call) this.#loseCaller(call);
+    else if (kind === 'waiting' && call) call.replies.working();
+    else if (kind === 'waiting') this.#channel.publish(message.reply ?? '', '', { headers: writeFrame('gone') });
+  }
+
+  /** If the caller was only cut off for a time, it will hear that the call is gone. */
+  #loseCaller(call: IncomingCall): void {
+    this.#calls.delete(call.address);
+    call.hasLostCaller = true;
+    call.withdraw('cancel');
+  }
+
+  /** Denials come for all users of the connection, and often after their call has ended. The latest inbox tells ours. */
+  #hearDenial(cause: PermissionViolationError): void {
+    if (cause.operation !== 'publish' || cause.subject !== this.#lastInbox) return;
+    const reason =
+      `this NATS user has no permission to reply to ${cause.subject}. ` +
+      'Let it publish to the inboxes, or give it allow_responses with max: -1 and an expires above the longest request.';
+    this.#channel.reportOnce('denial', { code: 'unsendable', reason, cause });
+  }
+}
