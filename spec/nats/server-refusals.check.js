@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import { eventType } from 'rx-jeve';
 import { deadLetters, overJetStream, overNats } from 'rx-jeve/nats';
 import { until } from '../support/bridge/contract.js';
-import { useWorld } from '../support/nats/world.js';
+import { allowing, useWorld } from '../support/nats/world.js';
 
 const order = eventType('order');
 const refund = eventType('refund');
@@ -10,14 +10,6 @@ const TRANSPORTS = {
   overNats: (connection) => overNats(connection, { prefix: 'shop' }),
   overJetStream: (connection, group = 'shop') => overJetStream(connection, { stream: 'shop', group }),
 };
-
-/** A server on which the user `app` has these permissions, and a connection without a name may do anything. */
-const allowing = (permissions) => ({
-  settings: `no_auth_user: admin
-    authorization { users: [
-      { user: admin, password: test }, { user: app, password: test, permissions: ${JSON.stringify(permissions)} }
-    ] }`,
-});
 
 describe('a NATS server that is not set up for the bridge', () => {
   const world = useWorld(null);

@@ -8,6 +8,14 @@ import { startServer } from '../../../scripts/nats-server.js';
 
 export const PATIENT = { maxReconnectAttempts: -1, reconnectTimeWait: 50, reconnectJitter: 1 };
 
+/** A server on which the user `app` has these permissions, and a connection without a name may do anything. */
+export const allowing = (permissions) => ({
+  settings: `no_auth_user: admin
+    authorization { users: [
+      { user: admin, password: test }, { user: app, password: test, permissions: ${JSON.stringify(permissions)} }
+    ] }`,
+});
+
 /** Gives each test of a suite a server of its own, and cleans up all that the test has started. */
 export function useWorld(defaults) {
   const cleanUps = [];
@@ -57,11 +65,20 @@ export function useWorld(defaults) {
       return { ...side, heard, listening };
     },
 
-    /** Runs `service.js` in a process of its own, and resolves when its bridge is open. */
-    async spawn(settings, execArgv = []) {
+    /** Runs a `script` of this folder in a process of its own, and resolves when its bridge is open. */
+    async spawn({ script = 'service.js', ...settings }, execArgv = []) {
       const args = [JSON.stringify({ servers: world.server.servers, ...settings })];
-      const child = fork(new URL('./service.js', import.meta.url), args, { execArgv: ['--expose-gc', ...execArgv] });
-      const said = { started: [], finished: [], arrived: [], failed: [], errors: [], heap: [], status: [] };
+      const child = fork(new URL(script, import.meta.url), args, { execArgv: ['--expose-gc', ...execArgv] });
+      const said = {
+        started: [],
+        aborted: [],
+        finished: [],
+        arrived: [],
+        failed: [],
+        errors: [],
+        heap: [],
+        status: [],
+      };
       const exited = once(child, 'close').then(([code]) => code);
       child.on('message', ([kind, value]) => said[kind].push(value));
       const kill = () => (child.kill('SIGKILL'), exited);
@@ -70,7 +87,7 @@ export function useWorld(defaults) {
         new Promise((resolve) => child.on('message', ([, value]) => value === 'open' && resolve())),
         exited.then((code) => Promise.reject(new Error(`the service exited with ${code}`))),
       ]);
-      return { ...said, exited, kill, tell: (...command) => child.send(command) };
+      return { ...said, exited, kill, signal: (name) => child.kill(name), tell: (...command) => child.send(command) };
     },
 
     /** Every message in a stream. */
