@@ -68,6 +68,7 @@ export class LocalEndpoint {
       );
       this.#connection = connection;
       this.#outbox.connect(connection);
+      this.#inbox.connect(connection);
       this.#drain.connect(connection);
       if (connection.drainable) this.subscription.add(addDrainable(this.#engine, connection.drainable));
       this.#listener.register(connection.echoes === true);

@@ -148,6 +148,8 @@ export interface Connection<Packet = Envelope> {
    * @param question - What it answers, if that has come over this connection.
    */
   declines?(type: string, came: Envelope | undefined, question: Envelope | undefined): boolean;
+  /** @internal Hears the acknowledgement of a dispatched event at once, a microtask before `receive` resolves with it. */
+  acknowledge?(envelope: Envelope, answer: Answer): void;
   /** @internal Whether `send` waits for storage, and not for listeners. */
   readonly stores?: boolean;
   /** For `drain`: stops the flow of events, and resolves when it has dealt with the acknowledgements of those it took. */

@@ -13,7 +13,7 @@ import { Incoming } from './incoming.js';
 import { markArrival, type Sender } from './origin.js';
 import type { BridgeParts } from '../parts.js';
 import { restoreMetadata } from './restore-metadata.js';
-import type { Answer, Envelope, Problem } from '../transport.js';
+import type { Answer, Connection, Envelope, Problem } from '../transport.js';
 import { validate, type Verdict } from './validation.js';
 
 const CLOSED: Answer = { problem: { code: 'disconnected', reason: 'the far side is closing, and did not finish it.' } };
@@ -32,6 +32,7 @@ export class Inbox {
   readonly #queue = new Queue<Incoming>();
   readonly #cancellable = new Map<unknown, Incoming>();
   readonly #unheard = new Set<string>();
+  #connection: Connection<unknown> | undefined;
   /** Whether the transport has one far side, to which it sends acknowledgements. */
   #hasPeer = false;
   #takes: 'all' | 'answers' | 'nothing' = 'all';
@@ -41,6 +42,10 @@ export class Inbox {
   constructor(parts: BridgeParts, ownListener: object) {
     this.#parts = parts;
     this.#ownListener = ownListener;
+  }
+
+  connect(connection: Connection<unknown>): void {
+    this.#connection = connection;
   }
 
   open(hasPeer: boolean): void {
@@ -234,6 +239,7 @@ export class Inbox {
     if (this.#cancellable.size > 0) this.#cancellable.delete(envelope);
     caller.completion.cancel();
     acknowledge(answer);
+    this.#connection?.acknowledge?.(envelope, answer);
     this.unacknowledged.remove();
     if (!isExempt) this.owed.remove();
   }

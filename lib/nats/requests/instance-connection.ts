@@ -47,13 +47,15 @@ export class InstanceConnection implements Connection<PackedAnswer> {
   /** The open calls, by their address. */
   readonly #calls = new Map<string, IncomingCall>();
   readonly #backlog = new Backlog<IncomingCall>((call) => this.#start(call));
-  readonly #heartbeat = new Ticker(this.#calls, HEARTBEAT_MS, (call) => this.#status.isUp && call.replies.working());
+  readonly #heartbeat = new Ticker(this.#calls, HEARTBEAT_MS, (call) => this.#isOpen && call.replies.working());
   readonly #controls: readonly Subscription[];
   readonly #questions: readonly Subscription[];
   readonly #status: ConnectionStatus;
   readonly #leaveRole: () => void;
   #taken = 0;
   #lastInbox: string | undefined;
+  /** Whether the bridge holds no answer back. */
+  #isOpen = false;
   #isClosed = false;
 
   constructor(connection: NatsConnection, endpoint: Endpoint, settings: NatsOptions) {
@@ -76,7 +78,7 @@ export class InstanceConnection implements Connection<PackedAnswer> {
       return connection.subscribe(subjects[index]!, { queue: QUEUE, callback });
     });
     this.#status = new ConnectionStatus(connection, endpoint);
-    this.#status.up$.subscribe((up) => (up ? this.#open() : endpoint.suspend()));
+    this.#status.up$.subscribe((up) => (up ? this.#open() : this.#suspend()));
     this.#status.denials$.subscribe((denial) => this.#hearDenial(denial));
   }
 
@@ -99,6 +101,13 @@ export class InstanceConnection implements Connection<PackedAnswer> {
   send({ call, data, flags }: PackedAnswer): Promise<Answer> | undefined {
     const problem = call!.answer(data, flags);
     return problem && Promise.resolve({ problem });
+  }
+
+  /** Ending at once puts the last answer and the end in one write to the socket. */
+  acknowledge(question: Envelope, acknowledgement: Answer): void {
+    const { call } = question as QuestionEnvelope;
+    call.acknowledgement = acknowledgement;
+    if (this.#isOpen) this.#end(call, acknowledgement);
   }
 
   /** The questions that are on their way are still taken. It does not wait for the end of an outage. */
@@ -125,11 +134,17 @@ export class InstanceConnection implements Connection<PackedAnswer> {
     const { endpoint } = this.#channel;
     // With names, the bridge knows that it acknowledges, as a pool's worker does.
     endpoint.open(endpoint.sends.map(({ name }) => name));
+    this.#isOpen = true;
     for (const call of this.#calls.values()) if (call.acknowledgement) this.#end(call, call.acknowledgement);
   }
 
+  #suspend(): void {
+    this.#isOpen = false;
+    this.#channel.endpoint.suspend();
+  }
+
   async #flush(): Promise<void> {
-    const isHeldBack = !this.#status.isUp && this.#calls.size > 0;
+    const isHeldBack = !this.#isOpen && this.#calls.size > 0;
     if (isHeldBack) await this.#status.whenUp();
     await this.#connection.rtt().catch(noop);
     this.drainable.needsFlush = this.#calls.size > 0;
@@ -160,10 +175,7 @@ export class InstanceConnection implements Connection<PackedAnswer> {
   }
 
   #start(call: IncomingCall): void {
-    void call.start().then((acknowledgement) => {
-      call.acknowledgement = acknowledgement;
-      if (this.#status.isUp) this.#end(call, acknowledgement);
-    });
+    void call.start().then((acknowledgement) => this.acknowledge(call.envelope, acknowledgement));
   }
 
   #end(call: IncomingCall, acknowledgement: Answer): void {
