@@ -1,4 +1,5 @@
 import { isFunction } from '../../support/check.js';
+import type { Advice } from '../../support/dev.js';
 import { printable } from '../../support/text.js';
 import type { BusEvent } from './bus-event.js';
 import type { Target } from './dispatcher.js';
@@ -23,6 +24,8 @@ export interface ListenerInfo {
   readonly isPassing?: boolean;
   /** Whether the component or service that added it has been destroyed. What it has answered is delivered even so. */
   readonly isHostGone?: (() => boolean) | undefined;
+  /** Why no answer can come through it, for a `RequestError`. */
+  readonly noAnswerAdvice?: Advice;
 }
 
 /** A registered symbol, so that both builds and every entry know it. */

@@ -4,14 +4,20 @@ import type { BusEvent } from '../events/bus-event.js';
 import type { DefaultDispatchable, Dispatcher } from '../events/dispatcher.js';
 import type { EventType } from '../events/event-type.js';
 import type { ListenerClass } from '../events/listener-class.js';
+import { wrapperOf } from '../events/listener-info.js';
 import { isEventType } from '../events/selection.js';
 import { parameterFor, rejectArgument } from '../../support/check.js';
+import { type Advice, DEV, withAdvice } from '../../support/dev.js';
 import { nameOf } from '../../support/text.js';
 import { DispatchTracker } from '../delivery/tracking/dispatch-tracker.js';
 import type { Settlement } from '../delivery/tracking/settlement.js';
 import { readDispatch } from './dispatch-arguments.js';
 import { output } from './output.js';
 import { dispatchTracked } from './settled-dispatch.js';
+
+/** What a listener that got the event, such as a one-way bridge, says about the missing answer. */
+const findAdvice = ({ notifications }: Settlement): Advice =>
+  notifications.map(({ listener, outcome }) => outcome === 'ok' && wrapperOf(listener)?.noAnswerAdvice).find(Boolean);
 
 /** A `request` has ended without an answer of its reply type. Its `cause` is the first failure, if there was one. */
 export class RequestError extends Error {
@@ -26,7 +32,10 @@ export class RequestError extends Error {
     const others = [...new Set(answers.map(({ listenerClass }) => nameOf(listenerClass)))].join(', ');
     const ends = notifications.map((each) => `${each.name}: ${each.outcome}`).join(', ') || 'no listeners';
     super(
-      `${nameOf(event.listenerClass)} got no answer of ${nameOf(replyType)}${others && `, only of ${others}`}. It was ${outcome} (${ends}).`,
+      withAdvice(
+        `${nameOf(event.listenerClass)} got no answer of ${nameOf(replyType)}${others && `, only of ${others}`}. It was ${outcome} (${ends}).`,
+        DEV && findAdvice(settlement),
+      ),
       failure && { cause: failure.error },
     );
     this.settlement = settlement;
