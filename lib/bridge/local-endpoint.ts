@@ -71,7 +71,7 @@ export class LocalEndpoint {
       this.#inbox.connect(connection);
       this.#drain.connect(connection);
       if (connection.drainable) this.subscription.add(addDrainable(this.#engine, connection.drainable));
-      this.#listener.register(connection.echoes === true);
+      this.#listener.register(connection);
     } catch (error) {
       this.close();
       throw error;

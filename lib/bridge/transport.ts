@@ -150,6 +150,8 @@ export interface Connection<Packet = Envelope> {
   declines?(type: string, came: Envelope | undefined, question: Envelope | undefined): boolean;
   /** @internal Hears the acknowledgement of a dispatched event at once, a microtask before `receive` resolves with it. */
   acknowledge?(envelope: Envelope, answer: Answer): void;
+  /** @internal Whether an event has arrived before any far listener has had it, so that `request` gets no answer. */
+  readonly isOneWay?: boolean;
   /** @internal Whether `send` waits for storage, and not for listeners. */
   readonly stores?: boolean;
   /** For `drain`: stops the flow of events, and resolves when it has dealt with the acknowledgements of those it took. */

@@ -58,6 +58,7 @@ function broadcast(connection: NatsConnection, endpoint: Endpoint, options: Nats
   }
 
   return {
+    isOneWay: true,
     pack,
     send,
     async stopReceiving() {

@@ -5,7 +5,7 @@ import type { Engine } from '../../core/delivery/engine.js';
 import { withInfo } from '../../core/events/listener-info.js';
 import type { BusEvent, ListenerStore, PayloadEvent, PriorityOptions } from '../../index.js';
 import type { Completion } from '../../support/completion.js';
-import { withAdvice } from '../../support/dev.js';
+import { DEV, withAdvice } from '../../support/dev.js';
 import { runAll } from '../../support/run-all.js';
 import { shared } from '../../support/shared.js';
 import { isHeardOverLinks } from '../receiving/audience.js';
@@ -14,7 +14,11 @@ import { divert, type Echo } from './diversion.js';
 import { type Arrival, arrivalOf, questionArrivalOf } from '../receiving/origin.js';
 import { envelopeFor } from './outgoing-envelope.js';
 import type { BridgeParts } from '../parts.js';
-import type { Envelope, Problem } from '../transport.js';
+import type { Connection, Envelope, Problem } from '../transport.js';
+
+const ONE_WAY =
+  'No answer comes back to a request over overNats, overJetStream or overChannel, although the far work may run. ' +
+  'Ask over overNatsRequests, a port or a pool.';
 
 /** For each provider, the listeners of dead bridges, which fail the events of their types until a new bridge sends those. */
 const deadListeners = /* @__PURE__ */ shared('dead listeners', () => new WeakMap<Engine, Set<BridgeListener>>());
@@ -40,13 +44,14 @@ export class BridgeListener implements Echo {
   }
 
   /** Through the store and not `on`, which would replay: whether to do that is the transport's choice. */
-  register(echoes: boolean): void {
+  register({ echoes, isOneWay }: Connection<unknown>): void {
+    if (DEV && isOneWay) withInfo(this.listener, { name: 'bridge', noAnswerAdvice: ONE_WAY });
     const { engine, settings } = this.#parts;
     const { sends, priority } = settings;
     const store = engine.source as ListenerStore<PriorityOptions>;
     for (const [name, type] of sends) this.#registrations.set(name, store.add(type, this.listener, { priority }));
     for (const dead of deadListeners.get(engine) ?? []) dead.unregister((name) => sends.has(name));
-    if (echoes) this.lifetime.add(divert(engine, this));
+    if (echoes === true) this.lifetime.add(divert(engine, this));
   }
 
   get isDead(): boolean {
