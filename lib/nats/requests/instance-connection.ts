@@ -56,6 +56,8 @@ export class InstanceConnection implements Connection<PackedAnswer> {
   #lastInbox: string | undefined;
   /** Whether the bridge holds no answer back. */
   #isOpen = false;
+  /** Meanwhile the bridge offers the last event of each replay type, which is no mistake of the user's. */
+  #isOpening = false;
   #isClosed = false;
 
   constructor(connection: NatsConnection, endpoint: Endpoint, settings: NatsOptions) {
@@ -85,7 +87,7 @@ export class InstanceConnection implements Connection<PackedAnswer> {
   declines(type: string, _came: Envelope | undefined, question: Envelope | undefined): boolean {
     const call = (question as QuestionEnvelope | undefined)?.call;
     if (call && !call.acknowledgement) return call.hasLostCaller;
-    const isExpected = this.#isClosed || call?.acknowledgement?.undone;
+    const isExpected = this.#isOpening || this.#isClosed || call?.acknowledgement?.undone;
     if (!isExpected) this.#channel.reportOnce(`stray ${type}`, { code: 'unsendable', reason: STRAY }, type);
     return true;
   }
@@ -133,7 +135,9 @@ export class InstanceConnection implements Connection<PackedAnswer> {
   #open(): void {
     const { endpoint } = this.#channel;
     // With names, the bridge knows that it acknowledges, as a pool's worker does.
+    this.#isOpening = true;
     endpoint.open(endpoint.sends.map(({ name }) => name));
+    this.#isOpening = false;
     this.#isOpen = true;
     for (const call of this.#calls.values()) if (call.acknowledgement) this.#end(call, call.acknowledgement);
   }

@@ -294,6 +294,17 @@ describe('a request over NATS', () => {
       expect(instance.errors[0].message).to.match(/priced.*background/);
     });
 
+    it('does not report the last event of a replay type on connecting', async () => {
+      const rate = eventType('rate', { replay: true });
+      const [events, errors] = [createEventBus(), []];
+      events.dispatch(rate(1));
+      const crossing = bridge(events, overNatsReplies(world.connection, { prefix }), { receive: wanted, send: rate });
+      crossing.errors$.subscribe((error) => errors.push(error));
+      await crossing.whenOpen();
+      await crossing.drain();
+      expect(errors).to.deep.equal([]);
+    });
+
     it('fails none of them after the instance has lost its server', async () => {
       const { events, connection, crossing } = await pricing.instance();
       await connection.close();
