@@ -1,13 +1,13 @@
 import { Worker } from 'node:worker_threads';
 import { expect } from 'chai';
-import { createEventBus, dispatchSettled, drain, eventType, link, request, respond } from 'rx-jeve';
+import { createEventBus, dispatchSettled, drain, EventProvider, eventType, link, request, respond } from 'rx-jeve';
 import { bridge, overPool } from 'rx-jeve/bridge';
 import { overNatsReplies, overNatsRequests } from 'rx-jeve/nats';
 import { firstValueFrom } from 'rxjs';
 import sinon from 'sinon';
 import { until } from '../../support/bridge/contract.js';
 import { payloadOf, range, rejectionOf } from '../../support/fixtures.js';
-import { ask, CALLING, noted, priced, progressed, SERVING, wanted } from '../../support/nats/pricing.js';
+import { ask, CALLING, noted, priced, progressed, servePrices, SERVING, wanted } from '../../support/nats/pricing.js';
 import { errorOf, pricingOf } from '../../support/nats/pricing-world.js';
 import { useWorld } from '../../support/nats/world.js';
 
@@ -38,6 +38,23 @@ describe('a request over NATS', () => {
       expect(caller.progress).to.deep.equal(range(10));
       expect(other.progress).to.deep.equal([]);
     });
+
+    for (const step of ['useQueueProvider', 'useAsapProvider', 'useAsynchronousProvider', 'useParallelProvider']) {
+      it(`gets all its answers from an instance that drains: ${step}`, async () => {
+        const events = EventProvider.configure().defaultStore()[step]().create();
+        servePrices(events);
+        await bridge(events, overNatsReplies(world.connection, { prefix }), SERVING).whenOpen();
+        const caller = await pricing.caller();
+        const answers = Promise.all([
+          caller.request('count', 3),
+          ...range(20).map((each) => caller.request('echo', each)),
+        ]);
+        await caller.connection.flush();
+        await drain(events);
+        expect(await answers).to.deep.equal([3, ...range(20)]);
+        expect(caller.progress).to.deep.equal(range(3));
+      });
+    }
 
     it('waits in the bridge until that is open', async () => {
       await pricing.instance();
@@ -224,7 +241,7 @@ describe('a request over NATS', () => {
         expect(errorOf(await settling))
           .to.include({ code: 'disconnected' })
           .and.property('message')
-          .includes('closed');
+          .matches(/is closing|instance closed/);
         expect(caller.crossing.closed).to.equal(false);
       });
     }
