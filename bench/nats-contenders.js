@@ -1,10 +1,15 @@
 import { jetstream, jetstreamManager } from '@nats-io/jetstream';
 import { headers } from '@nats-io/nats-core';
-import { EventProvider, eventType } from 'rx-jeve';
+import { EventProvider, eventType, request, respond } from 'rx-jeve';
 import { bridge } from 'rx-jeve/bridge';
-import { overJetStream, overNats } from 'rx-jeve/nats';
+// The last release, which runs this file too, may lack some of these.
+import * as transports from 'rx-jeve/nats';
+import { firstValueFrom } from 'rxjs';
+
+const { overJetStream, overNats, overNatsReplies, overNatsRequests } = transports;
 
 const placed = eventType('placed');
+const priced = eventType('priced');
 const SUBJECT = 'shop.placed';
 
 async function sending(transport) {
@@ -23,6 +28,18 @@ async function receiving(transport, hear) {
   return () => events.close();
 }
 
+async function calling(connection) {
+  const events = EventProvider.createDefault();
+  await bridge(events, overNatsRequests(connection, { prefix: 'shop' }), { send: placed, receive: priced }).whenOpen();
+  return (order) => firstValueFrom(request(events, placed(order), priced));
+}
+
+function serving(connection, priceOf) {
+  const events = EventProvider.createDefault();
+  respond(events, placed, ({ payload }) => priced(priceOf(payload)));
+  return bridge(events, overNatsReplies(connection, { prefix: 'shop' }), { receive: placed, send: priced }).whenOpen();
+}
+
 /** Reads a stream through a new consumer, and holds at most `claims` messages. */
 async function consume(connection, group, claims, hear) {
   const manager = await jetstreamManager(connection);
@@ -36,7 +53,8 @@ async function consume(connection, group, claims, hear) {
 }
 
 /** `publish` and `store` resolve with a function that sends a burst. `subscribe` and `consume` call `hear`, and
- * `consume` resolves with a function that stops it. */
+ * `consume` resolves with a function that stops it. `call` resolves with a function that asks for one order's price,
+ * which `serve` answers. */
 export const NATS_CONTENDERS = {
   'rx-jeve': {
     publish: (connection) => sending(overNats(connection, { prefix: 'shop' })),
@@ -44,6 +62,8 @@ export const NATS_CONTENDERS = {
     store: (connection) => sending(overJetStream(connection, { stream: 'shop' })),
     consume: (connection, group, maxInFlight, hear, prefetch) =>
       receiving(overJetStream(connection, { stream: 'shop', group, maxInFlight, prefetch }), hear),
+    call: calling,
+    serve: serving,
   },
 
   'bare client': {
@@ -63,6 +83,12 @@ export const NATS_CONTENDERS = {
       return (orders) => Promise.all(orders.map(store));
     },
     consume,
+    call: async (connection) => async (order) => (await connection.request(SUBJECT, JSON.stringify(order))).json(),
+    serve(connection, priceOf) {
+      const callback = (_, message) => message.respond(JSON.stringify(priceOf(message.json())));
+      connection.subscribe(SUBJECT, { queue: 'pricing', callback });
+      return connection.flush();
+    },
   },
 };
 

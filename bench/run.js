@@ -45,7 +45,7 @@ cpSync(path('../scripts/nats-server.js'), join(oldBench, '../scripts/nats-server
 function withLastRelease(scenario) {
   const peers = options['no-peers'] ? [] : scenario.peers;
   const ours = options['no-peers'] ? scenario.ours.slice(0, 1) : scenario.ours;
-  return { ...scenario, ours, peers: [LAST_RELEASE, ...peers], times: {} };
+  return { ...scenario, ours, peers: scenario.isUnreleased ? peers : [LAST_RELEASE, ...peers], times: {} };
 }
 
 // Contenders take turns, round after round, so that a slow spell of the machine cannot fall on one of them alone.

@@ -103,4 +103,6 @@ export const NATS_SCENARIOS = [
     prefetch: 100,
     peers: ['bare client, fetching 100 ahead'],
   },
+  { title: 'One request', work: 'request', atOnce: 1, isUnreleased: true },
+  { title: '100 requests at once', work: 'request', atOnce: 100, isUnreleased: true },
 ].map((each) => ({ script: 'time-nats.js', ours: ['rx-jeve'], peers: ['bare client'], ...each }));

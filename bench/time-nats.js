@@ -34,6 +34,16 @@ const WORKS = {
     return nanoseconds / BURST;
   },
 
+  async request() {
+    await contender.serve(far, ({ id, total }) => ({ id, total }));
+    const ask = await contender.call(near);
+    const asked = orders.slice(0, scenario.atOnce);
+    async function askAll() {
+      equal((await Promise.all(asked.map(ask))).at(-1).id, asked.length - 1);
+    }
+    return (await timeOf(askAll, 3000)) / asked.length;
+  },
+
   /** Each sample is a new group that reads the whole stream, and then stops. */
   async consume() {
     const send = await contender.store(near);
