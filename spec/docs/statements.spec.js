@@ -11,7 +11,7 @@ import {
   pipeEvents,
   respond,
 } from 'rx-jeve';
-import { asapScheduler, map, NEVER } from 'rxjs';
+import { asapScheduler, map, mergeWith, NEVER, pipe, Subject } from 'rxjs';
 import sinon from 'sinon';
 import { until } from '../support/bridge/contract.js';
 import { payloadOf, ping, record, sleep, throwing } from '../support/fixtures.js';
@@ -124,5 +124,23 @@ describe('the manual says', () => {
     expect(() => events.on(ping, () => {}, { concurrency: 'switch', keepLatest: true })).to.throw(TypeError);
     expect(() => events.on(ping, () => {}, { maxConcurrency: 2 })).to.throw(TypeError);
     expect(() => events.on(ping, () => {}, { maxConcurrency: 2, background: true })).not.to.throw();
+  });
+});
+
+describe('the manual says of pipelines', () => {
+  it('that after an error one hears none of its other inputs until its next event', () => {
+    const [events, other] = [create(), new Subject()];
+    pipeEvents(
+      events,
+      ping,
+      pipe(
+        mergeWith(other),
+        map(({ payload }) => void (payload === 'bad' && throwing('boom')())),
+      ),
+    );
+    events.dispatch(ping('bad'));
+    expect(other.observed).to.equal(false);
+    events.dispatch(ping('good'));
+    expect(other.observed).to.equal(true);
   });
 });

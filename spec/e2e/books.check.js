@@ -95,6 +95,27 @@ for (const [mode, args] of Object.entries(MODES)) {
       expect(await page.textContent('#status')).to.equal('Up to date.');
     });
 
+    it('lets the guard join a load that was asked for just before, or is asked for again', async () => {
+      let release;
+      const held = new Promise((resolve) => (release = resolve));
+      await open('/');
+      await page.route('**/api/books', (route) => held.then(() => route.continue()));
+      await click('Shelf');
+      await page.getByText('Notes').hover();
+      await page.getByText('Shelf').hover();
+      release();
+      await shows('.book', 'Emma');
+      expect(requests).to.deep.equal(['/api/books']);
+    });
+
+    it('lets a blank text cancel no search', async () => {
+      await open('/');
+      await page.getByLabel('Search').fill('du');
+      await page.getByLabel('Search').fill(' ');
+      await shows('output', 'Dune');
+      expect(requests).to.deep.equal(['/api/books?q=du']);
+    });
+
     it('turns back at the guard when the load fails', async () => {
       await open('/');
       await page.route('**/api/books', (route) => route.fulfill({ status: 500 }));

@@ -9,7 +9,10 @@ import { Usage } from './usage';
   imports: [RouterLink, RouterOutlet],
   host: { '(pointerdown)': 'noteActivity()', '(keydown)': 'noteActivity()' },
   template: `
-    <nav><a routerLink="/">Search</a> <a routerLink="/shelf">Shelf</a> <a routerLink="/notes">Notes</a></nav>
+    <nav>
+      <a routerLink="/">Search</a> | <a routerLink="/shelf" (pointerenter)="preload()">Shelf</a> |
+      <a routerLink="/notes">Notes</a>
+    </nav>
     <p id="status">{{ status() }}</p>
     <router-outlet />
     <footer>{{ actions() }} actions</footer>
@@ -24,7 +27,10 @@ export class App {
     listen(shelf.wanted, () => this.status.set('Loading…'));
     listen(shelf.loaded, () => this.status.set('Up to date.'));
     listen([shelf.failed, shelf.starFailed], () => this.status.set('The server said no.'));
-    this.noteActivity();
+  }
+
+  protected preload() {
+    this.#events.dispatch(shelf.wanted());
   }
 
   protected noteActivity() {

@@ -18,7 +18,8 @@ export class Search {
 
   constructor() {
     const http = inject(HttpClient);
-    listen(search.typed, () => this.result.set('Searching…'));
+    const filter = ({ payload }: { payload: string }) => payload.trim() !== '';
+    listen(search.typed, () => this.result.set('Searching…'), { filter });
     listen(search.found, ({ payload }) => this.result.set(payload.map(({ title }) => title).join(', ') || 'No book.'));
     listen(search.failed, () => this.result.set('The search failed.'));
 
@@ -30,7 +31,7 @@ export class Search {
           map((books) => search.found(books)),
           catchError(() => of(search.failed())),
         ),
-      { concurrency: 'switch' },
+      { concurrency: 'switch', filter },
     );
   }
 }

@@ -1,7 +1,7 @@
 import { HttpClient } from '@angular/common/http';
 import { inject, Injectable, signal } from '@angular/core';
 import { listen, respondTo } from 'rx-jeve/angular';
-import { catchError, ignoreElements, map, of } from 'rxjs';
+import { catchError, ignoreElements, map, of, share } from 'rxjs';
 import { type Book, shelf } from './events';
 
 @Injectable()
@@ -12,14 +12,14 @@ export class Shelf {
     const http = inject(HttpClient);
     listen(shelf.loaded, ({ payload }) => this.books.set(payload));
     listen(shelf.cleared, () => this.books.set([]));
-    respondTo(
-      shelf.wanted,
-      () =>
-        http.get<Book[]>('/api/books').pipe(
-          map((books) => shelf.loaded(books)),
-          catchError(() => of(shelf.failed())),
-        ),
-      { concurrency: 'switch' },
+
+    // Whoever asks while the request runs joins it, and gets an answer too.
+    const load = http.get<Book[]>('/api/books').pipe(share());
+    respondTo(shelf.wanted, () =>
+      load.pipe(
+        map((books) => shelf.loaded(books)),
+        catchError(() => of(shelf.failed())),
+      ),
     );
 
     // The star shows at once, and goes again if the server refuses it.
