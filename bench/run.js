@@ -1,4 +1,4 @@
-// Usage: run.js [--suite core|bridge|nats] [--rounds N] [--only PATTERN] [--no-peers] [--write]. With --write, updates the suite's page.
+// Usage: run.js [--suite core|bridge|nats] [--rounds N] [--only PATTERN] [--no-peers] [--last-release] [--write]. With --write, updates the suite's page.
 import { execFileSync } from 'node:child_process';
 import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -11,7 +11,7 @@ import { reportGrowth, reportMemory, reportTimes } from './report.js';
 import { BRIDGE_SCENARIOS, NATS_SCENARIOS, SCENARIOS } from './scenarios.js';
 
 const SUITES = {
-  core: { cases: SCENARIOS, page: 'performance.md' },
+  core: { cases: SCENARIOS, page: 'internals/measurements.md' },
   bridge: { cases: BRIDGE_SCENARIOS, page: 'internals/bridge-speed.md' },
   nats: { cases: NATS_SCENARIOS, page: 'internals/nats-speed.md' },
 };
@@ -22,6 +22,7 @@ const { values: options } = parseArgs({
     rounds: { type: 'string', default: '7' },
     only: { type: 'string', default: '' },
     'no-peers': { type: 'boolean' },
+    'last-release': { type: 'boolean' },
     write: { type: 'boolean' },
   },
 });
@@ -30,6 +31,7 @@ if (!suite) throw new Error(`--suite must be one of ${Object.keys(SUITES).join('
 const rounds = Number(options.rounds);
 if (!(Number.isInteger(rounds) && rounds > 0)) throw new Error('--rounds must be a positive integer');
 if (options.write && (options.only || options['no-peers'])) throw new Error('--write needs a full run');
+if (options.write && options['last-release']) throw new Error('the published tables compare only with peers');
 
 const path = (relative) => fileURLToPath(new URL(relative, import.meta.url));
 const inProcess = (flags, script, ...args) =>
@@ -39,13 +41,15 @@ const chosen = (cases) => cases.filter(({ title }) => title.match(options.only))
 // A copy of this folder inside the last release measures that release, as the first of our contenders.
 process.env.BROWSER_MODULE = path('../spec/e2e/browser.js');
 const LAST_RELEASE = 'last release';
-const oldBench = join(await buildRelease(RELEASES.at(-1)), 'bench');
-cpSync(path('.'), oldBench, { recursive: true });
-cpSync(path('../scripts/nats-server.js'), join(oldBench, '../scripts/nats-server.js'));
+const oldBench = options['last-release'] && join(await buildRelease(RELEASES.at(-1)), 'bench');
+if (oldBench) {
+  cpSync(path('.'), oldBench, { recursive: true });
+  cpSync(path('../scripts/nats-server.js'), join(oldBench, '../scripts/nats-server.js'));
+}
 function withLastRelease(scenario) {
   const peers = options['no-peers'] ? [] : scenario.peers;
   const ours = options['no-peers'] ? scenario.ours.slice(0, 1) : scenario.ours;
-  return { ...scenario, ours, peers: scenario.isUnreleased ? peers : [LAST_RELEASE, ...peers], times: {} };
+  return { ...scenario, ours, peers: oldBench && !scenario.isUnreleased ? [LAST_RELEASE, ...peers] : peers, times: {} };
 }
 
 // Contenders take turns, round after round, so that a slow spell of the machine cannot fall on one of them alone.
@@ -75,5 +79,5 @@ if (options.write) {
     page,
     readFileSync(page, 'utf8').replace(results, () => `\n${report}\n\n`),
   );
-  if (suite === SUITES.core) writeFileSync(path('../docs/performance.svg'), drawChart(scenarios));
+  if (suite === SUITES.core) writeFileSync(path('../docs/internals/measurements.svg'), drawChart(scenarios));
 }

@@ -57,6 +57,7 @@ const ANGULAR =
 const README = "export { createEventBus, eventType, payload, respond } from 'rx-jeve';";
 const CORE = "export * from 'rx-jeve';";
 const addedToCore = (names) => byEsbuild(`${CORE} export ${names} from 'rx-jeve/bridge';`) - byEsbuild(CORE);
+const isChosen = ([label]) => label.match(process.argv[2] ?? '');
 
 for (const [label, ceiling, measure] of [
   ['the smallest use, by esbuild', 16_031, () => byEsbuild(SMALLEST)],
@@ -73,8 +74,16 @@ for (const [label, ceiling, measure] of [
   ['what all of rx-jeve/bridge adds to the core', 17_300, () => addedToCore('*')],
   ['the growth of an Angular application', 19_312, () => growthOfApplication('with-bus')],
   ['the same with respondTo', 20_648, () => growthOfApplication('with-effects')],
-].filter(([label]) => label.match(process.argv[2] ?? ''))) {
+].filter(isChosen)) {
   const size = await measure();
   console.log(`${size <= ceiling ? 'ok' : 'TOO BIG'}: ${size} of ${ceiling} bytes for ${label}`);
   if (size > ceiling) process.exitCode = 1;
+}
+
+for (const [label, measure] of [
+  ["the application's growth with NgRx's store and one effect", () => growthOfApplication('with-ngrx-store')],
+  ["the application's growth with NgRx's signal store and its events", () => growthOfApplication('with-ngrx-events')],
+  ['emittery 2.2.0, by esbuild', () => byEsbuild("export { default } from 'emittery-2';")],
+].filter(isChosen)) {
+  console.log(`peer: ${await measure()} bytes for ${label}`);
 }
