@@ -34,12 +34,22 @@ describe('the documentation', () => {
     );
   });
 
-  it('links only to files and headings that exist', () => {
+  it("has at most 24,000 words on its users' pages", () => {
+    const forUsers = pages.filter(({ path }) => !/jeve|internals|operating|upgrading/.test(path));
+    expect(forUsers.flatMap(({ text }) => text.match(/\S+/g))).to.have.length.of.at.most(24_000);
+  });
+
+  it('links only to headings that exist, in files that the package ships', () => {
+    const shipped = ['README.md', 'LICENSE', 'docs/'].map((path) => join(root, path));
     const broken = pages.flatMap(({ path, text }) =>
       captures(text, /\]\((?!http)([^)]+)/g).filter((link) => {
         const [target, anchor] = link.split('#');
         const file = target ? join(root, dirname(path), target) : join(root, path);
-        return !existsSync(file) || (anchor && !anchorsOf(file).includes(anchor));
+        return (
+          !shipped.some((path) => file.startsWith(path)) ||
+          !existsSync(file) ||
+          (anchor && !anchorsOf(file).includes(anchor))
+        );
       }),
     );
     expect(broken).to.deep.equal([]);

@@ -4,18 +4,33 @@ import {
   AbortionException,
   createEventBus,
   dispatchSettled,
+  drain,
   eventType,
   forgetReplay,
   link,
   payload,
   pipeEvents,
+  request,
+  RequestError,
   respond,
 } from 'rx-jeve';
-import { asapScheduler, map, mergeWith, NEVER, pipe, Subject } from 'rxjs';
+import {
+  asapScheduler,
+  BehaviorSubject,
+  debounceTime,
+  firstValueFrom,
+  map,
+  mergeWith,
+  NEVER,
+  pipe,
+  Subject,
+  take,
+} from 'rxjs';
 import sinon from 'sinon';
 import { until } from '../support/bridge/contract.js';
-import { payloadOf, ping, record, sleep, throwing } from '../support/fixtures.js';
+import { payloadOf, ping, pong, record, rejectionOf, sleep, throwing } from '../support/fixtures.js';
 import { closeAfter, takeLogged } from '../support/hooks.js';
+import { expectSlipWarnings } from '../support/warnings.js';
 
 const create = (options) => closeAfter(createEventBus({ exceptionCallback() {}, ...options }));
 const state = eventType('state', payload({ replay: true }));
@@ -128,6 +143,37 @@ describe('the manual says', () => {
 });
 
 describe('the manual says of pipelines', () => {
+  it('that what one emits at once is lost if its event is then aborted', () => {
+    const events = create();
+    const [heard, emit] = [record(events.observe(pong)), sinon.spy(() => pong())];
+    pipeEvents(events, ping, map(emit));
+    respond(events, ping, throwing(new AbortionException()));
+    expect(() => events.dispatch(ping())).to.throw(AbortionException);
+    sinon.assert.calledOnce(emit);
+    expect(heard).to.deep.equal([]);
+  });
+
+  it('that drain keeps what a debounce holds only if that is one', async () => {
+    const [events, heard] = [create(), []];
+    events.on(pong, ({ payload }) => void heard.push(payload));
+    events
+      .observe(ping)
+      .pipe(debounceTime(60_000))
+      .subscribe(() => events.dispatch(pong('subscribed')));
+    pipeEvents(
+      events,
+      ping,
+      pipe(
+        debounceTime(60_000),
+        map(() => pong('piped')),
+      ),
+    );
+    events.dispatch(ping());
+    await drain(events);
+    expect(heard).to.deep.equal(['piped']);
+    expectSlipWarnings(/was dispatched while the provider closed/);
+  });
+
   it('that after an error one hears none of its other inputs until its next event', () => {
     const [events, other] = [create(), new Subject()];
     pipeEvents(
@@ -142,5 +188,20 @@ describe('the manual says of pipelines', () => {
     expect(other.observed).to.equal(false);
     events.dispatch(ping('good'));
     expect(other.observed).to.equal(true);
+  });
+});
+
+describe('the manual says of request', () => {
+  it('that it gets no answer from a background responder', async () => {
+    const events = create();
+    respond(events, ping, async () => pong(), { background: true });
+    expect(await rejectionOf(firstValueFrom(request(events, ping(), pong)))).to.be.instanceOf(RequestError);
+  });
+
+  it('that it waits for a responder that stays open, unless that takes one value', () => {
+    const [events, answers] = [create(), new BehaviorSubject(pong('now'))];
+    respond(events, ping, ({ payload }) => (payload ? answers.pipe(take(1)) : answers));
+    expect(record(request(events, ping(false), pong))).to.deep.equal([]);
+    expect(record(request(events, ping(true), pong))).to.deep.equal(['now', '|']);
   });
 });

@@ -11,7 +11,7 @@ describe('a reader in an empty folder, with the packed package', () => {
   before(async () => ([tarball, server] = [pack(), await startServer()]));
   after(() => server?.stop());
 
-  for (const guide of ['pipeline.md', 'worker-and-service.md']) {
+  for (const guide of ['first-steps.md', 'jest-and-jasmine.md', 'pipeline.md', 'worker-and-service.md']) {
     it(`gets what ${guide} says`, () => {
       const cwd = scratch();
       const options = {
