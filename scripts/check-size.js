@@ -70,8 +70,8 @@ for (const [label, ceiling, measure] of [
     22_300,
     () => byEsbuild(`${ANGULAR} export { provideEventBus } from 'rx-jeve/angular';`),
   ],
-  ['what bridge and overPort add to the core', 13_900, () => addedToCore('{ bridge, overPort }')],
-  ['what all of rx-jeve/bridge adds to the core', 17_300, () => addedToCore('*')],
+  ['what bridge and overPort add to the core', 14_300, () => addedToCore('{ bridge, overPort }')],
+  ['what all of rx-jeve/bridge adds to the core', 17_700, () => addedToCore('*')],
   ['the growth of an Angular application', 19_312, () => growthOfApplication('with-bus')],
   ['the same with respondTo', 20_648, () => growthOfApplication('with-effects')],
 ].filter(isChosen)) {

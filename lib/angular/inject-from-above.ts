@@ -1,10 +1,7 @@
 import { inject, type Type } from '@angular/core';
-import { DEV } from '../support/dev.js';
-import { Warning } from '../support/log.js';
-import { nameOf } from '../support/text.js';
+import { warn } from '../support/log.js';
+import { nameOf, printable } from '../support/text.js';
 import { sharedToken } from './shared-token.js';
-
-declare const ngDevMode: unknown;
 
 /** What Angular compiles a class's `@Injectable` to. */
 interface Recipe {
@@ -12,13 +9,14 @@ interface Recipe {
   factory(): unknown;
 }
 
-/** Angular's error codes for a missing provider, and for a second try at a service whose first has failed. */
-const CANNOT_MAKE = [201, 200];
+/** Angular's error codes for a missing provider, and for a cycle. It sees one at each later try at a service that has failed. */
+const [MISSING, CYCLE] = [201, 200];
 
 /** Only an application's injector and those below it find this. */
 const APPLICATION = /* @__PURE__ */ sharedToken('rx-jeve application', () => true);
 
-const madeOnRoute = /* @__PURE__ */ new Warning();
+/** The services that an application has failed to make for want of a provider. */
+const unmade = /* @__PURE__ */ new WeakSet<object>();
 
 /** The recipe that a class has of its own, if any. */
 export const recipeOf = (service: Type<unknown>): Recipe | undefined =>
@@ -34,17 +32,20 @@ export function injectFromAbove(service: Type<unknown>): object | null {
   try {
     return inject(service, { skipSelf: true }) as object;
   } catch (error) {
-    if (!CANNOT_MAKE.includes(Math.abs((error as { code: number })?.code))) throw error;
-    if (DEV && (typeof ngDevMode === 'undefined' || ngDevMode)) warnOfRouteService(service, providedIn);
+    const code = Math.abs((error as { code: number })?.code);
+    if (unmade.has(service) && (code === MISSING || code === CYCLE)) return null;
+    if (code !== MISSING) throw error;
+    unmade.add(service);
+    warnOfRouteService(service, error as Error);
     return null;
   }
 }
 
-function warnOfRouteService(service: Type<unknown>, providedIn: string): void {
-  madeOnRoute.once(
-    service,
-    `${nameOf(service)} is providedIn: '${providedIn}', but injects something that the application does not provide. ` +
-      'provideListeners makes it on the route instead, and listeners that the failed try has added stay.',
-    'Give it a plain @Injectable(), or provide what it injects in the application.',
+/** The failed try may have left listeners, which is a wrong result, so every build has this. */
+function warnOfRouteService(service: Type<unknown>, { message }: Error): void {
+  warn(
+    `the application cannot make ${nameOf(service)} (${printable(message)}), so provideListeners makes it on the route. ` +
+      'Listeners that the failed try has added stay.',
+    'Give it a plain @Injectable() with no providedIn, or provide what it injects in the application.',
   );
 }

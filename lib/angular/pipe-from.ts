@@ -9,10 +9,11 @@ import {
   type PipeOptions,
   type SelectedEvent,
 } from '../index.js';
-import type { Emitted, Hint, InCall } from '../core/responding/answer-types.js';
+import type { Emitted, OptionsHint } from '../core/responding/answer-types.js';
 import { Handle } from '../core/stores/handle.js';
 import { checkOptions, isFunction } from '../support/check.js';
 import { DEV } from '../support/dev.js';
+import type { Anything } from '../support/inference.js';
 import { rejectSecondOperator } from '../support/second-operator.js';
 import { checkSelection, findSite, type InjectorOptions } from './site.js';
 
@@ -27,13 +28,13 @@ type Options = PipeOptions & InjectorOptions;
  * @example
  * pipeFrom(draft.typed, pipe(debounceTime(300), map(({ payload }) => draft.paused(payload))));
  */
-export function pipeFrom<Selection extends EventSelection, Given = never>(
+export function pipeFrom<Selection extends EventSelection, Given extends Anything = never>(
   selection: Selection,
   operator: OperatorFunction<NoInfer<SelectedEvent<Selection>>, Emitted<Answers, Given>>,
-  options?: Options | InCall<NoInfer<Given>, Hint<'Combine several operators with pipe(first, second)'>>,
+  options?: Options | OptionsHint<Options, 'Combine several operators with pipe(first, second)'>,
 ): ListenerSubscription {
   if (DEV) rejectSecondOperator(options);
-  const { injector, ...given } = checkOptions(options as Options | undefined);
+  const { injector, ...given } = checkOptions(options);
   const site = findSite(pipeFrom, { injector });
   if (!site) return new Handle();
 

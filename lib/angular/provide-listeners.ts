@@ -10,13 +10,15 @@ import {
 } from '@angular/core';
 import { isFunction, rejectArgument } from '../support/check.js';
 import { DEV } from '../support/dev.js';
+import type { Anything, IfInferred, Noting } from '../support/inference.js';
 import { injectFromAbove, recipeOf } from './inject-from-above.js';
 import { warnIfStartedTwice } from './started-twice.js';
 
 declare const ngDevMode: unknown;
 
-/** An abstract class, whose `@Injectable` or a provider above says what to make. */
-type AbstractService = abstract new (...args: never[]) => unknown;
+/** A class. In a call it may be abstract, if its `@Injectable` or a provider above says what to make. */
+type Service<Given> =
+  Type<unknown> | Noting<Given> | IfInferred<Given, abstract new (...args: never[]) => unknown, Type<unknown>>;
 
 /**
  * Provides and starts services that listen, for an application or a route. One that is provided above, or
@@ -26,11 +28,7 @@ type AbstractService = abstract new (...args: never[]) => unknown;
  * @example
  * bootstrapApplication(App, { providers: [provideListeners(Shelf, Session)] });
  */
-export function provideListeners(...services: (Type<unknown> | AbstractService)[]): EnvironmentProviders;
-// Last, since `Parameters<typeof provideListeners>` reads this one.
-/** Provides and starts services that listen, for an application or a route. */
-export function provideListeners(...services: Type<unknown>[]): EnvironmentProviders;
-export function provideListeners(...services: AbstractService[]): EnvironmentProviders {
+export function provideListeners<Given extends Anything = never>(...services: Service<Given>[]): EnvironmentProviders {
   return makeEnvironmentProviders((services as Type<unknown>[]).map(provideListener));
 }
 

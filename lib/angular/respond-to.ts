@@ -13,6 +13,7 @@ import type { HintedResponder } from '../core/responding/answer-types.js';
 import { Handle } from '../core/stores/handle.js';
 import { checkOptions, isFunction } from '../support/check.js';
 import { DEV } from '../support/dev.js';
+import type { Anything } from '../support/inference.js';
 import { checkSelection, findSite, type InjectorOptions, type ViewOptions } from './site.js';
 
 /**
@@ -23,7 +24,7 @@ import { checkSelection, findSite, type InjectorOptions, type ViewOptions } from
  * @example
  * respondTo(shelf.wanted, () => http.get<Book[]>('/api/books').pipe(map((books) => shelf.loaded(books))));
  */
-export function respondTo<Selection extends EventSelection, Given = never>(
+export function respondTo<Selection extends EventSelection, Given extends Anything = never>(
   selection: Selection,
   handler: HintedResponder<SelectedEvent<Selection>, Answers, Given>,
   options?: NoInfer<RespondOptions<SelectedEvent<Selection>>> & InjectorOptions & ViewOptions,

@@ -49,7 +49,7 @@ describe('an error for bad input says what was wrong, with what, and what to do'
     [() => store.get(handler), 'listenerClass must be what listenerClass(name) or eventType(name) returns, but is a function.'],
     [() => new PriorityListenerStore().add(saved, handler, NaN), 'priority for saved must be a number, but is NaN.'],
     [() => new BusEvent(0, Symbol('Users')), 'listenerClass must be what listenerClass(name) or eventType(name) returns, but is Symbol(Users).'],
-    [() => saved().stopNotifying(handler), 'stopNotifying finds no store that saved was delivered from. The event was not delivered from one, or is frozen. Use listeners().remove instead.'],
+    [() => saved().stopNotifying(handler), 'stopNotifying finds no store that saved was delivered from. The event was not delivered from one, is frozen, or is a deep copy. Use listeners().remove instead.'],
     [() => eventType(), 'the name of an event type must be a string, but is undefined.'],
     [() => eventType('', { replay: 'yes' }), 'replay for "" must be true or false, but is the string "yes".'],
     [() => eventType('saved', { schema: {} }), 'schema for saved must be a Standard Schema, such as one of Zod or Valibot, but is an object.'],

@@ -1,5 +1,4 @@
 // The option filter, lists with null, and events from any Observable.
-import { type Type } from '@angular/core';
 import {
   type Answers, type BusEvent, createEventBus, dispatchEach, type EffectOptions, type EventProvider, type ListenerStore,
   type ListenOptions, pipeEvents, type RegistrationOptions, respond,
@@ -28,6 +27,8 @@ events.on(counted, () => {}, { filter: 'urgent' });
 // A store's own option may have that name, and generic code passes options on.
 declare const custom: EventProvider<ListenerStore<RegistrationOptions & { filter?: string }>>;
 custom.on(counted, () => {}, { filter: 'urgent' });
+declare const either: EventProvider<ListenerStore<RegistrationOptions | (RegistrationOptions & { filter: string })>>;
+either.on(counted, () => {}, { filter: 'urgent' });
 custom.on(counted, () => {}, { filter: 'urgent', concurrency: 'concat' });
 export function passOn<Store extends ListenerStore>(bus: EventProvider<Store>, options: ListenOptions<Store>) {
   bus.on<typeof counted, Store>(counted, () => {}, options);
@@ -59,7 +60,6 @@ abstract class Audit {
   abstract readonly entries: string[];
 }
 provideListeners(Audit, class Shelf {});
-declare const services: Parameters<typeof provideListeners>;
-exactly<Type<unknown>[]>()(services);
+provideListeners(class Shelf {}, Audit);
 // @ts-expect-error an instance is no class
 provideListeners({ entries: [] });

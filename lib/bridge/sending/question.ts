@@ -1,5 +1,6 @@
 import { noop } from 'rxjs';
 import type { Caller } from '../../core/delivery/caller.js';
+import { countAsResponder } from '../../core/delivery/count-as-responder.js';
 import type { Delivery } from '../../core/delivery/delivery.js';
 import type { Target } from '../../core/events/dispatcher.js';
 import type { BusEvent } from '../../index.js';
@@ -87,7 +88,7 @@ export class Question {
   #letListenersGo(isHandled: boolean | undefined, listener: object): boolean {
     if (isHandled === undefined || this.#outgoing.result || !this.gate) return false;
     if (isHandled === true) this.#outgoing.markHandled();
-    this.#isResponder = this.#delivery.countAsResponder(listener);
+    this.#isResponder = countAsResponder(this.#delivery, listener);
     if (this.#isResponder) this.#waitFor(this.gate);
     return this.#isResponder;
   }

@@ -63,8 +63,8 @@ export class Delivery {
   /** The snapshot, which is taken when the delivery begins, and how many of it have had their turn. */
   declare listeners: readonly object[];
   declare notified: number;
-  /** How many of them have work that has not ended. */
-  declare private pending: number;
+  /** How many of them have work that has not ended. Outside this class, only `countAsResponder` writes it. */
+  declare pending: number;
   /** Whether it has waited for a listener's work, and whether it has then dispatched, which makes it a round. */
   declare private round: 'none' | 'due' | 'counted';
   declare private state: 'queued' | 'notifying' | 'responding' | 'propagating' | 'done' | 'stopped';
@@ -276,7 +276,8 @@ export class Delivery {
     return this.engine.notifier.takesTurns && this.remaining > 0;
   }
 
-  private goOnInTurn(): void {
+  /** Goes on with an awaited dispatch, if nothing is pending any more. */
+  goOnInTurn(): void {
     if (this.state === 'done') this.finish();
     else if (!this.awaitsTurn()) this.proceed();
   }
@@ -350,18 +351,6 @@ export class Delivery {
   addResponder(start: () => void): Completion {
     (this.responders ??= new Responders()).starts.push(start);
     return this.responders;
-  }
-
-  /**
-   * Lets the remaining listeners go ahead of the work of `listener`, which has turned out to be a responder's.
-   * That work must last until they have had their turn. Returns false if the delivery is not waiting for it.
-   */
-  countAsResponder(listener: object): boolean {
-    if (this.pending === 0 || this.listeners[this.notified - 1] !== listener) return false;
-    this.pending--;
-    this.addResponder(() => this.pending++);
-    this.reenter(() => this.goOnInTurn(), 'when free');
-    return true;
   }
 
   private respond(): void {

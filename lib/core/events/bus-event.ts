@@ -26,11 +26,11 @@ export class BusEvent<Source = unknown, L extends object = object> {
 
   /** Removes `listener` from the store that this event was last delivered from. Throws if there is none. */
   stopNotifying(listener: L): void {
-    const store = this[ORIGIN].deref();
+    const store = this[ORIGIN].deref?.();
     if (!store?.remove) {
       reject(
         `stopNotifying finds no store that ${nameOf(this.listenerClass)} was delivered from.`,
-        'The event was not delivered from one, or is frozen. Use listeners().remove instead.',
+        'The event was not delivered from one, is frozen, or is a deep copy. Use listeners().remove instead.',
       );
     }
     store.remove(this.listenerClass, listener);

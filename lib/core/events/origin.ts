@@ -5,11 +5,12 @@ type Source = object & { remove?(listenerClass: ListenerClass, listener: object)
 
 /** The source that an event was delivered from. */
 export interface Origin {
-  deref(): Source | undefined;
+  /** A deep copy of an event lacks it. */
+  deref?(): Source | undefined;
 }
 
 /** For a platform without `WeakRef`, where an event therefore keeps its store alive. */
-const strongRef = (source: Source): Origin => ({ deref: () => source });
+const strongRef = (source: Source) => ({ deref: () => source });
 
 /**
  * The origin of the events that are delivered from `source`. To a deep comparison it is an empty object, so a delivered
@@ -17,7 +18,8 @@ const strongRef = (source: Source): Origin => ({ deref: () => source });
  */
 export function originFor(source: Source): Origin {
   const ref = typeof WeakRef === 'function' ? new WeakRef(source) : strongRef(source);
-  return Object.defineProperty({} as Origin, 'deref', { value: ref.deref.bind(ref) });
+  // Writable, since a proxy may not wrap the value of a fixed property.
+  return Object.defineProperty({}, 'deref', { value: ref.deref.bind(ref), writable: true });
 }
 
 /** The origin of an event that has not been dispatched. */

@@ -6,6 +6,7 @@ import { isFunction, isThenable } from '../../support/check.js';
 import { DEV } from '../../support/dev.js';
 import { Warning } from '../../support/log.js';
 import { nameOf } from '../../support/text.js';
+import type { Effect } from './jobs/effect.js';
 import type { Filter } from './listen-options.js';
 import type { Once } from './once.js';
 import type { Handler } from './register.js';
@@ -14,7 +15,12 @@ import type { Handler } from './register.js';
  * Keeps the events that fail `filter` from `listener`, which may be the wrapper of `once`. A value that is no function
  * is left alone, since a user's store may have an option of that name.
  */
-export function withFilter(listener: Handler, filter: Filter | undefined, once: Once | undefined): Handler {
+export function withFilter(
+  listener: Handler,
+  filter: Filter | undefined,
+  once: Once | undefined,
+  effect: Effect | undefined,
+): Handler {
   if (!isFunction(filter)) return listener;
   const callIfPassed = (called: Handler, event: BusEvent): unknown => {
     const passes = filter(event);
@@ -24,7 +30,9 @@ export function withFilter(listener: Handler, filter: Filter | undefined, once: 
     return callStack.current.top?.delivery?.tracker?.skipped(event);
   };
   const retry: Handler = (event) => callIfPassed(once?.spent ? (forRetry(listener) as Handler) : listener, event);
-  return withInfo<Handler>((event) => (once?.spent ? undefined : callIfPassed(listener, event)), {
+  // An older snapshot may still hold a listener that will not run, and whose filter may read what is torn down.
+  const hasEnded = (event: BusEvent) => once?.spent || effect?.isRegistered(event) === false;
+  return withInfo<Handler>((event) => (hasEnded(event) ? listener(event) : callIfPassed(listener, event)), {
     listener,
     forRetry: () => retry,
     isPassing: once !== undefined,

@@ -14,10 +14,13 @@ export type ListenOptions<Store extends ListenerStore = ListenerStore> = Exclude
 export type Filter<Event = BusEvent> = (event: Event) => boolean;
 
 /** The option `filter` of `on` and `listen`. A store that has an option of that name keeps its own type for it. */
-export interface FilterOptions<Store extends ListenerStore, Event> {
+export type FilterOptions<Store extends ListenerStore, Event> = {
   /** Skips the events for which it returns false. They cancel nothing, wait for no turn, and do not use up `once`. */
-  readonly filter?: 'filter' extends keyof ListenOptions<Store> ? unknown : Filter<Event> | undefined;
-}
+  readonly filter?: ('filter' extends KeysOf<ListenOptions<Store>> ? unknown : Filter<Event>) | undefined;
+};
+
+/** The keys of any member of a union. */
+type KeysOf<Options> = Options extends unknown ? keyof Options : never;
 
 /** What to do with an event while the work for an earlier one runs, as in RxJS's `…Map` operators. */
 export type Concurrency = 'merge' | 'concat' | 'switch' | 'exhaust';

@@ -83,7 +83,7 @@ export function on(
   const work = readWorkFor(engine.source, settings, first);
   const effect = work && new Effect(engine, handler, work, once);
   const listener = effect?.listener ?? (handler as Handler);
-  const filtered = withFilter(once?.wrap(listener, 'remove first') ?? listener, settings.filter, once);
+  const filtered = withFilter(once?.wrap(listener, 'remove first') ?? listener, settings.filter, once, effect);
   return register(engine, types, filtered, settings, (handle, parts) => {
     once?.attach(handle);
     effect?.attach(handle, parts);

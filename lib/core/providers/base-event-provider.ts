@@ -29,7 +29,7 @@ import type {
 } from '../listening/listen-options.js';
 import { observe } from '../listening/observe.js';
 import { on } from '../listening/on.js';
-import type { Noting } from '../../support/noting.js';
+import type { Noting } from '../../support/inference.js';
 import type { ListenerSource, ListenerStore, ListenerSubscription } from '../stores/listener-store.js';
 import { isFunction, rejectArgument } from '../../support/check.js';
 import { DEV } from '../../support/dev.js';

@@ -70,7 +70,7 @@ function subscribe<Value>(
   const dispatchFor = (value: Value): void => {
     const events = checkAnswers(toEvents(value), listener, undefined);
     const fail = (error: unknown) => reportSourceFailure(engine, listener, error, value);
-    if (events.length > 0) output.add({ events, context: engine.hooks.capture?.(), fail });
+    if (events.length > 0) output.add({ events, context: engine.hooks.capture?.(), fail }, output.findDistantCause());
   };
   // A retry from `failures$` calls it with the event of the report.
   const listener: object = withInfo(({ payload }: PayloadEvent<Value>) => dispatchFor(payload), {

@@ -52,11 +52,11 @@ export class LateOutput {
     return this.#dispatching.zero;
   }
 
-  /** @param lastGiven - The delivery of a pipeline's last event, which is the cause unless another is running. */
+  /** @param lastGiven - The cause unless a delivery is running, such as that of a pipeline's last event. */
   add(emission: Emission, lastGiven?: Delivery): void {
     const running = this.#engine.leaveFastPath();
     const gate = running && !running.outcome ? running.addResponder(noop) : lastGiven?.responders;
-    this.#waiting.push({ emission, cause: running ?? lastGiven ?? this.#findDistantCause(), gate });
+    this.#waiting.push({ emission, cause: running ?? lastGiven, gate });
     if (this.#dispatching.count > 0) return;
     this.#dispatching.add();
     this.#dispatchNext();
@@ -67,8 +67,8 @@ export class LateOutput {
     this.#waiting.clear();
   }
 
-  /** A cycle may come back by way of a linked provider, or of whatever else its own dispatch sets off. */
-  #findDistantCause(): Delivery | undefined {
+  /** For a source, which is given no events. A cycle may come back by way of a linked provider, or of whatever else its own dispatch sets off. */
+  findDistantCause(): Delivery | undefined {
     const frame = frameOf(this.#engine, this.#engine.links?.reaches);
     return frame ? Delivery.of(frame) : this.#submitting;
   }

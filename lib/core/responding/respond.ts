@@ -13,6 +13,7 @@ import { register } from '../listening/register.js';
 import type { ListenerSubscription } from '../stores/listener-store.js';
 import { checkFunction, checkOptions } from '../../support/check.js';
 import { DEV } from '../../support/dev.js';
+import type { Anything } from '../../support/inference.js';
 import { warnOfUnknownOptions } from '../../support/unknown-options.js';
 import type { HintedResponder } from './answer-types.js';
 import type { Answers } from './answers.js';
@@ -46,7 +47,7 @@ export interface RespondOptions<Event = BusEvent> extends WorkOptions<Event> {
  * @example
  * respond(events, search.typed, async ({ payload }) => search.found(await find(payload)), { concurrency: 'switch' });
  */
-export function respond<Selection extends EventSelection, Given = never>(
+export function respond<Selection extends EventSelection, Given extends Anything = never>(
   provider: Dispatcher,
   selection: Selection,
   handler: HintedResponder<SelectedEvent<Selection>, Answers, Given>,
@@ -61,7 +62,12 @@ export function respond<Selection extends EventSelection, Given = never>(
   if (DEV) warnUnlessFunction(given.filter, first);
   const once = given.once ? new Once() : undefined;
   const effect = new Effect(engine, work, readEffectSettings(given, first), once, ResponderJob);
-  const responder = withFilter(once?.wrap(effect.listener, 'remove first') ?? effect.listener, given.filter, once);
+  const responder = withFilter(
+    once?.wrap(effect.listener, 'remove first') ?? effect.listener,
+    given.filter,
+    once,
+    effect,
+  );
   const add = () =>
     register(engine, types, placeholderFor(engine, responder, work), { signal: given.signal }, (handle, parts) => {
       once?.attach(handle);

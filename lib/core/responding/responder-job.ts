@@ -137,8 +137,9 @@ export class ResponderJob extends Job {
     this.#undelivered++;
     inContext(this.context, () => {
       for (const answer of answers) {
+        if (DEV && answer !== answers[0] && (this.#engine.closed || wasRemoved(this)))
+          warnOfCutList(this.handler, answer);
         if (!this.isOver) this.#submit(answer, place);
-        else if (DEV && answer !== answers[0] && wasRemoved(this)) warnOfCutList(this.handler, answer);
       }
     });
     this.#noteDelivered();
@@ -181,6 +182,6 @@ export class ResponderJob extends Job {
   }
 }
 
-/** Whether a job has ended with its registration or its provider, and not for its asker, a later event or a limit. */
+/** Whether a job has ended with its registration, and not for its asker, a later event or a limit. */
 const wasRemoved = ({ result, delivery }: Job): boolean =>
   result === CANCELLED && !delivery.caller.tracker?.isCancelled && !delivery.node?.cascade.rounds?.refusesLateAnswers;

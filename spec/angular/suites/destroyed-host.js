@@ -1,10 +1,10 @@
 import { expect } from 'chai';
 import { dispatchSettled, eventType, request } from 'rx-jeve';
-import { pipeFrom, provideEventBus, respondTo } from 'rx-jeve/angular';
+import { EVENT_PROVIDER, pipeFrom, provideEventBus, respondTo } from 'rx-jeve/angular';
 import { asapScheduler, delay, firstValueFrom, map, of, pipe, queueScheduler, Subject } from 'rxjs';
 import { application, component, render } from '../../support/angular.js';
 import { until } from '../../support/bridge/contract.js';
-import { record, sleep } from '../../support/fixtures.js';
+import { inFullBuild, record, sleep } from '../../support/fixtures.js';
 
 const [confirmed, closed, saved] = ['confirmed', 'closed', 'saved'].map((name) => eventType(name));
 const list = () => [closed(), saved('draft')];
@@ -20,6 +20,18 @@ const RESPONDERS = {
 
 /** Answers whose first destroys the component that gave them. The suite runs with and without zone.js. */
 export function destroyedHostSuite(...mode) {
+  it("warns of an answer that is lost with the host's own bus, and is not ok", async () => {
+    const { events } = application(...mode);
+    const dialog = await render(component(RESPONDERS['at once'], { providers: [provideEventBus({ bubble: true })] }));
+    events.on(closed, () => dialog.destroy());
+    const [warnings, original] = [[], console.warn];
+    console.warn = (...args) => warnings.push(args.join(' '));
+    const settling = dispatchSettled(dialog.debugElement.injector.get(EVENT_PROVIDER), confirmed());
+    console.warn = original;
+    expect((await settling).ok).to.equal(false);
+    expect(warnings.map((text) => /answer saved .* is dropped/.test(text))).to.deep.equal(inFullBuild([true], []));
+  });
+
   for (const [bus, scheduler] of Object.entries({
     synchronous: undefined,
     queue: queueScheduler,

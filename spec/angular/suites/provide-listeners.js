@@ -65,11 +65,20 @@ export function provideListenersSuite(...mode) {
         });
         console.warn = original;
         expect(counts).to.deep.equal([1, 1]);
-        expect(warn.args.map(([text]) => /Service is providedIn.*plain @Injectable/.test(text))).to.deep.equal(
-          inFullBuild([true], []),
-        );
+        sinon.assert.calledOnce(warn);
+        expect(warn.args[0][0]).to.match(/cannot make Service \(NG0201.*on the route/);
       });
     }
+
+    it('does not hide a cycle', () => {
+      application(...mode);
+      const Service = Injectable({ providedIn: 'root' })(
+        class {
+          below = route(provideListeners(Service));
+        },
+      );
+      expect(() => TestBed.inject(Service)).to.throw('NG0200');
+    });
 
     it('makes a root service with its useFactory', () => {
       const useFactory = sinon.spy(() => ({ listening: listen(ping, () => {}) }));

@@ -32,6 +32,21 @@ describe('BusEvent', () => {
       expect(stores.map((store) => listOf(store, Users))).to.deep.equal([[listener], []]);
     });
 
+    it('works behind a deep proxy that binds methods', () => {
+      const events = EventProvider.createDefault();
+      const wrap = (value, owner) =>
+        typeof value === 'function'
+          ? value.bind(owner)
+          : new Proxy(value, { get: (target, key) => wrap(target[key], target) });
+      const behindProxy = (event) =>
+        new Proxy(event, { get: (target, key) => (typeof key === 'symbol' ? wrap(target[key]) : target[key]) });
+      events.on(ping, function leave(event) {
+        behindProxy(event).stopNotifying(leave);
+      });
+      events.dispatch(ping());
+      expect(events.listenerCount(ping)).to.equal(0);
+    });
+
     it('throws on an event that was never delivered', () => {
       expect(() => ping().stopNotifying(() => {})).to.throw('delivered');
     });

@@ -177,6 +177,14 @@ describe('an event that fails a filter', () => {
 });
 
 describe('the option filter', () => {
+  it('is not asked for work that an earlier listener has removed', () => {
+    const [{ events }, filter] = [createSynchronous(), sinon.spy()];
+    events.on(ping, () => handles.forEach((handle) => handle.unsubscribe()));
+    const handles = [WAYS['on with concurrency'], WAYS.respond].map((add) => add(events, () => {}, { filter }));
+    events.dispatch(ping());
+    sinon.assert.notCalled(filter);
+  });
+
   it("still goes to a user's store that has one of that name", () => {
     const given = [];
     class Store extends DefaultListenerStore {

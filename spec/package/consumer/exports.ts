@@ -19,6 +19,8 @@ export const decorator = core.ListensTo(greeter);
 
 export const bus = core.EventProvider.createDefault();
 export const { on, observe, dispatch, dispatch$, dispatchAsync, listenerCount, events$, failures$ } = bus;
+export const boundOn = bus.on.bind(bus);
+export const labelled = (options: core.EffectOptions & { label: string }) => options;
 export const { add, remove, snapshots, synchronizedView } = bus.listeners();
 export const view = new core.PriorityListenerStore().synchronizedView();
 export const { add: addToView, transaction } = view;

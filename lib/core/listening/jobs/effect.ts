@@ -85,7 +85,7 @@ export class Effect {
   #accept(event: BusEvent): Job | undefined {
     const { concurrency, key: keyOf, background, maxConcurrency, keepLatest } = this.#settings;
     const delivery = this.#engine.findDeliveryOf(event) ?? Delivery.forRetry(this.#engine, event);
-    if (!this.#isRegistered(event)) return decline(delivery, CANCELLED);
+    if (!this.isRegistered(event)) return decline(delivery, CANCELLED);
     const key = keyOf?.(event);
     if (DEV && (concurrency === 'switch' || concurrency === 'concat' || keepLatest))
       watchOrder(this.listener, delivery, key);
@@ -94,7 +94,7 @@ export class Effect {
     while (concurrency === 'switch' && this.#findLane(key)?.last?.mayStillAnswer) {
       this.#findLane(key)!.last!.stop(SUPERSEDED);
     }
-    if (!this.#isRegistered(event)) return decline(delivery, CANCELLED);
+    if (!this.isRegistered(event)) return decline(delivery, CANCELLED);
 
     const lane = this.#findLane(key) ?? new Lane(key);
     // The jobs that are about to be offered a free turn do not count as waiting, but nothing overtakes them.
@@ -120,7 +120,7 @@ export class Effect {
   }
 
   /** It asks the causes of a removal, which are all known before the first teardown can let a waiting job go. */
-  #isRegistered({ listenerClass }: BusEvent): boolean {
+  isRegistered({ listenerClass }: BusEvent): boolean {
     if (this.#engine.closed || this.#settings.signal?.aborted) return false;
     if (!this.#registration) return true;
     const part = this.#registration.parts.get(listenerClass);
@@ -175,7 +175,7 @@ export class Effect {
   #passTurn(lane: Lane, cause: Result): Job | undefined {
     if (!lane.firstWaiting || lane.turns >= this.#settings.maxConcurrency) return undefined;
     const { caller, event } = lane.firstWaiting.delivery;
-    const postpone = cause === CANCELLED && this.#isRegistered(event) && caller.awaited?.postpone;
+    const postpone = cause === CANCELLED && this.isRegistered(event) && caller.awaited?.postpone;
     if (!postpone) {
       this.#waiting--;
       return lane.giveTurn();
@@ -193,7 +193,7 @@ export class Effect {
   #startFrom(first: Job | undefined, lane: Lane, cause: Result): void {
     for (let job = first; job; job = this.#passTurn(lane, cause)) {
       const { event } = job.delivery;
-      job.startLate(() => this.#isRegistered(event));
+      job.startLate(() => this.isRegistered(event));
     }
   }
 

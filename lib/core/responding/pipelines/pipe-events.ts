@@ -8,7 +8,7 @@ import { Effect } from '../../listening/jobs/effect.js';
 import { readEffectSettings } from '../../listening/jobs/effect-settings.js';
 import { typesToHear } from '../../listening/on.js';
 import { register } from '../../listening/register.js';
-import type { Emitted, Hint, InCall } from '../answer-types.js';
+import type { Emitted, OptionsHint } from '../answer-types.js';
 import type { Answers } from '../answers.js';
 import { placeholderFor } from '../enlist.js';
 import { ResponderJob } from '../responder-job.js';
@@ -23,6 +23,7 @@ import {
   rejectArgument,
 } from '../../../support/check.js';
 import { DEV } from '../../../support/dev.js';
+import type { Anything } from '../../../support/inference.js';
 import { warnOfUnknownOptions } from '../../../support/unknown-options.js';
 import { rejectSecondOperator } from '../../../support/second-operator.js';
 import { EventPipeline } from './event-pipeline.js';
@@ -52,17 +53,17 @@ class PipelineJob extends ResponderJob {
  * @example
  * pipeEvents(events, draft.typed, pipe(debounceTime(300), map(({ payload }) => draft.paused(payload))));
  */
-export function pipeEvents<Selection extends EventSelection, Given = never>(
+export function pipeEvents<Selection extends EventSelection, Given extends Anything = never>(
   provider: Dispatcher,
   selection: Selection,
   operator: OperatorFunction<NoInfer<SelectedEvent<Selection>>, Emitted<Answers, Given>>,
-  options?: PipeOptions | InCall<NoInfer<Given>, Hint<'Combine several operators with pipe(first, second)'>>,
+  options?: PipeOptions | OptionsHint<PipeOptions, 'Combine several operators with pipe(first, second)'>,
 ): ListenerSubscription {
   const engine = engineOf(provider);
   const types = typesToHear(engine, selection, 'the type given to pipeEvents');
   const first = types[0]!;
   if (DEV) rejectSecondOperator(options);
-  const { signal, background, stage = 0 } = checkOptions(options as PipeOptions | undefined, first);
+  const { signal, background, stage = 0 } = checkOptions(options, first);
   checkFunction(operator, 'the operator', first);
   checkSignal(signal, first);
   checkFlag(background, 'background', first);
