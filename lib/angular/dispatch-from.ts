@@ -1,10 +1,13 @@
 import { PendingTasks, untracked } from '@angular/core';
-import { asapScheduler, dematerialize, materialize, Observable, type ObservableNotification, Subscription } from 'rxjs';
+import { type Observable, Subscription } from 'rxjs';
+import { addIntake } from '../core/delivery/drainable.js';
+import { engineOf } from '../core/delivery/engine-of.js';
 import { withInfo } from '../core/events/listener-info.js';
 import type { WithNulls } from '../core/responding/answer-types.js';
 import { type Answers, dispatchEach, type SourceOptions } from '../index.js';
-import { checkFunction, checkOptions } from '../support/check.js';
+import { checkFunction, checkOptions, checkSignal } from '../support/check.js';
 import { checkObservable } from '../support/check-observable.js';
+import { PostponedStart } from './postponed-start.js';
 import { findSite, type InjectorOptions } from './site.js';
 
 /**
@@ -25,32 +28,19 @@ export function dispatchFrom<Value>(
   const site = findSite(dispatchFrom, { injector });
   checkObservable(source, 'source');
   checkFunction(toEvents, 'toEvents');
+  checkSignal(given.signal);
   if (!site) return Subscription.EMPTY;
   const { host, bus, name } = site;
   const whileHosted = (value: Value) => (host.isGone ? null : untracked(() => toEvents(value)));
-  const postponed = postponeStart(source, host.injector.get(PendingTasks, null));
+  const engine = engineOf(bus);
+  const start = new PostponedStart(host.injector.get(PendingTasks, null));
+  // Added before that of `dispatchEach`, so that `drain` has the first values dispatched before it unsubscribes.
+  const leaveDrain = addIntake(engine, () => start.release());
+  const values = engine.shutdown ? source : start.hold(source);
   const subscription = untracked(() =>
-    dispatchEach(bus, postponed, withInfo(whileHosted, { listener: toEvents, name }), given),
+    dispatchEach(bus, values, withInfo(whileHosted, { listener: toEvents, name }), given),
   );
+  subscription.add(leaveDrain);
   host.lifetime.add(subscription);
   return subscription;
-}
-
-/** Holds what `source` gives during the subscription, and all that follows it, for a microtask that holds stability. */
-function postponeStart<Value>(source: Observable<Value>, tasks: PendingTasks | null): Observable<Value> {
-  return new Observable<ObservableNotification<Value>>((subscriber) => {
-    let held: ObservableNotification<Value>[] | undefined = [];
-    subscriber.add(source.pipe(materialize()).subscribe((each) => (held ? held.push(each) : subscriber.next(each))));
-    if (held.length === 0) return void (held = undefined);
-
-    const endTask = tasks?.add();
-    // The scheduler keeps a marble test on virtual time. Its action also ends if another one throws before it.
-    const action = asapScheduler.schedule(() => action.unsubscribe());
-    action.add(() => {
-      for (const each of held!) subscriber.next(each);
-      held = undefined;
-      endTask?.();
-    });
-    return action;
-  }).pipe(dematerialize());
 }

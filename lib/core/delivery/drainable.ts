@@ -20,3 +20,9 @@ export function addDrainable({ drainables }: Engine, part: Drainable): () => voi
   drainables.add(part);
   return () => drainables.delete(part);
 }
+
+/** The same for a part that has nothing to flush: the first step of `drain` calls `stop`. */
+export function addIntake(engine: Engine, stop: () => void): () => void {
+  const stopIntake = (): Promise<void> => Promise.resolve(stop());
+  return addDrainable(engine, { stopIntake, stage: 0, needsFlush: false, flush: stopIntake });
+}

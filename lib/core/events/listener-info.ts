@@ -11,7 +11,7 @@ export interface ListenerInfo {
   /** Names it in logs and traces, if what it wraps has no name of its own. */
   readonly name?: string | undefined;
   /** A name that says nothing if what it wraps has it. */
-  readonly ignoredName?: string;
+  readonly ignoredName?: string | undefined;
   /** Whether a call would reach the user's code now. If not, it passes no interceptor, and counts as skipped. */
   readonly hears?: (target: Target) => boolean;
   /** What a retry calls in its place. */

@@ -1,3 +1,4 @@
+import { isObservable } from 'rxjs';
 import { callStack } from '../delivery/calling/call-stack.js';
 import type { BusEvent } from '../events/bus-event.js';
 import type { ListenerClass } from '../events/listener-class.js';
@@ -24,7 +25,7 @@ export function withFilter(
   if (!isFunction(filter)) return listener;
   const callIfPassed = (called: Handler, event: BusEvent): unknown => {
     const passes = filter(event);
-    if (DEV && isThenable(passes)) warnOfPromise(listener, event);
+    if (DEV && (isThenable(passes) || isObservable(passes))) warnOfAsync(listener, event);
     if (passes) return called(event);
     // A frame of the fast path has no delivery, and a skipped listener is no reason to make one.
     return callStack.current.top?.delivery?.tracker?.skipped(event);
@@ -41,10 +42,10 @@ export function withFilter(
 
 const asyncFilter = /* @__PURE__ */ new Warning();
 
-function warnOfPromise(listener: Handler, { listenerClass }: BusEvent): void {
+function warnOfAsync(listener: Handler, { listenerClass }: BusEvent): void {
   asyncFilter.once(
     listener,
-    `the filter of ${listenerName(listener)} for ${nameOf(listenerClass)} returned a promise, so every event passes.`,
+    `the filter of ${listenerName(listener)} for ${nameOf(listenerClass)} returned a promise or an Observable, so every event passes.`,
     'Return true or false, and make any check that waits in the handler.',
   );
 }

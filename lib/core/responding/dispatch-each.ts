@@ -1,11 +1,12 @@
 import { type Observable, Subscription } from 'rxjs';
 import { within } from '../delivery/calling/context.js';
-import { addDrainable } from '../delivery/drainable.js';
+import { addIntake } from '../delivery/drainable.js';
 import type { Engine } from '../delivery/engine.js';
 import { engineOf } from '../delivery/engine-of.js';
 import type { Dispatcher } from '../events/dispatcher.js';
-import { withInfo } from '../events/listener-info.js';
+import { unwrap, withInfo } from '../events/listener-info.js';
 import type { PayloadEvent } from '../events/payload-event.js';
+import { isEventType } from '../events/selection.js';
 import { WorkSubscriber } from '../listening/jobs/work-subscriber.js';
 import { checkFunction, checkOptions, checkSignal } from '../../support/check.js';
 import { checkObservable } from '../../support/check-observable.js';
@@ -49,9 +50,8 @@ export function dispatchEach<Value>(
   engine.lifetime.add(subscription);
   endOnAbort(subscription, signal);
   if (subscription.closed) return subscription;
-  const stopIntake = (): Promise<void> => Promise.resolve(subscription.unsubscribe());
   // What it has emitted waits only while the provider is busy, so nothing is ever left to flush.
-  subscription.add(addDrainable(engine, { stopIntake, stage: 0, needsFlush: false, flush: stopIntake }));
+  subscription.add(addIntake(engine, () => subscription.unsubscribe()));
 
   const add = () => subscribe(engine, source, toEvents, subscription);
   if (DEV) watchForUnheard(add);
@@ -70,12 +70,14 @@ function subscribe<Value>(
   const dispatchFor = (value: Value): void => {
     const events = checkAnswers(toEvents(value), listener, undefined);
     const fail = (error: unknown) => reportSourceFailure(engine, listener, error, value);
-    if (events.length > 0) output.add({ events, context: engine.hooks.capture?.(), fail }, output.findDistantCause());
+    if (events.length > 0) output.add({ events, context: engine.hooks.capture?.(), fail }, output.findCause());
   };
+  const given = unwrap(toEvents);
   // A retry from `failures$` calls it with the event of the report.
   const listener: object = withInfo(({ payload }: PayloadEvent<Value>) => dispatchFor(payload), {
     listener: toEvents,
     name: 'dispatchEach',
+    ignoredName: isEventType(given) ? given.name : undefined,
   });
   // There is no value to try again when the source itself has failed.
   const sourceListener = withInfo(() => {}, { listener });
@@ -85,7 +87,7 @@ function subscribe<Value>(
     try {
       dispatchFor(value as Value);
     } catch (error) {
-      reportSourceFailure(engine, listener, error, value);
+      reportSourceFailure(engine, listener, error, value, output.findCause());
     }
   });
   const end = (): void => {

@@ -68,7 +68,7 @@ export class LateOutput {
   }
 
   /** For a source, which is given no events. A cycle may come back by way of a linked provider, or of whatever else its own dispatch sets off. */
-  findDistantCause(): Delivery | undefined {
+  findCause(): Delivery | undefined {
     const frame = frameOf(this.#engine, this.#engine.links?.reaches);
     return frame ? Delivery.of(frame) : this.#submitting;
   }

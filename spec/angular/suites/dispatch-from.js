@@ -2,6 +2,7 @@ import { computed, Injectable, NgZone, signal } from '@angular/core';
 import { toObservable } from '@angular/core/rxjs-interop';
 import { TestBed } from '@angular/core/testing';
 import { expect } from 'chai';
+import { drain } from 'rx-jeve';
 import { dispatchFrom, listen, provideEventBus, provideListeners } from 'rx-jeve/angular';
 import { asyncScheduler, BehaviorSubject, concat, interval, map, of, startWith, Subject, tap, throwError } from 'rxjs';
 import { TestScheduler } from 'rxjs/testing';
@@ -75,6 +76,16 @@ export function dispatchFromSuite(...mode) {
       await app.whenStable();
       expect(heard).to.deep.equal([]);
       expect(dispatchFrom(of(1), ping, { injector }).closed).to.equal(true);
+    });
+
+    it('has its first values dispatched by a drain that begins before they are due, or has begun', async () => {
+      const { events } = application(...mode);
+      const heard = record(events.observe(ping), payloadOf);
+      dispatchFrom(of(1, 2), ping, { injector: route() });
+      const draining = drain(events);
+      dispatchFrom(of(3), ping, { injector: route() });
+      await draining;
+      expect(heard).to.deep.equal([1, 2, 3, '|']);
     });
 
     it('sends the failures of toEvents and of the source to ErrorHandler, in order', async () => {

@@ -115,9 +115,9 @@ for (const [way, add] of Object.entries(WAYS)) {
 
     it('draws a warning if it is async', () => {
       const { events } = createSynchronous();
-      add(events, () => {}, { filter: async () => false });
+      for (const filter of [async () => false, () => NEVER]) add(events, () => {}, { filter });
       events.dispatch(ping());
-      expectSlipWarnings(/returned a promise, so every event passes/);
+      expectSlipWarnings(/so every event passes/, /so every event passes/);
     });
   });
 }

@@ -12,6 +12,7 @@ import {
   Observable,
   of,
   pipe,
+  queueScheduler,
   range,
   Subject,
   throwError,
@@ -249,6 +250,32 @@ describe('dispatchEach', () => {
       });
     }
   }
+
+  it('ends a cycle through the report of its own failure', () => {
+    const { events, errors } = createBus({ maxCascadeSize: 50 }, asapScheduler);
+    dispatchEach(events, events.failures$, throwing('again'));
+    dispatchEach(events, of(1), throwing('first'));
+    expect(errors).to.have.length.within(50, 55);
+    expect(errors.at(-1)).to.be.instanceOf(DispatchLimitError).and.have.property('cause', 'again');
+  });
+
+  it('ends a cycle in which a failure leads to an event, and that to a failure', () => {
+    const [{ events, errors }, source] = [createBus({ maxCascadeSize: 50 }, queueScheduler), new Subject()];
+    dispatchEach(events, source, (isGood) => (isGood ? ping() : 'bad'));
+    events.failures$.subscribe(() => source.next(true));
+    events.on(ping, () => source.next(false));
+    source.next(false);
+    expect(errors.filter((error) => error instanceof DispatchLimitError)).to.have.length(1);
+  });
+
+  it('is not named after an event type that serves as toEvents', () => {
+    dispatchEach(
+      createBus({ exceptionCallback: undefined }).events,
+      throwError(() => 'down'),
+      ping,
+    );
+    expect(takeLogged()[0][0]).to.include('listener dispatchEach failed');
+  });
 
   it('is refused with bad arguments', () => {
     const { events } = createBus();
