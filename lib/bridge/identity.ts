@@ -18,6 +18,13 @@ const identities = /* @__PURE__ */ shared('identities', () => new WeakMap<Engine
 export const randomId = (): string =>
   Array.from(crypto.getRandomValues(new Uint32Array(3)), (part) => part.toString(36).padStart(7, '0')).join('');
 
+/** What the copies of one event have in common. */
+function keyOf({ type, id, via, hasGlobalId, '~call': call }: Envelope): string {
+  if (call) return call;
+  // An id of our own making names its sender already, which saves building a string.
+  return via[0]!.length === ID_LENGTH && id.startsWith(via[0]!) && !hasGlobalId ? id : `${via[0]} ${type} ${id}`;
+}
+
 /** An open bridge, as the others of its provider see it. */
 export interface Sibling {
   readonly sends: ReadonlyMap<string, object>;
@@ -29,7 +36,8 @@ export class Identity {
   readonly id = randomId();
   /** The `via` of an event that starts here. */
   readonly via = [this.id];
-  readonly #bridges = new Set<Sibling>();
+  /** The open bridges, by their id. */
+  readonly #bridges = new Map<string, Sibling>();
   #receivers = 0;
   readonly #stampsOfDeliveries = new WeakMap<Delivery, Stamp>();
   #sent = 0;
@@ -43,18 +51,19 @@ export class Identity {
     return identity;
   }
 
-  add(bridge: Sibling): void {
-    this.#bridges.add(bridge);
+  add(bridgeId: string, bridge: Sibling): void {
+    this.#bridges.set(bridgeId, bridge);
     if (bridge.receives.size > 0) this.#receivers++;
   }
 
-  delete(bridge: Sibling): void {
-    if (this.#bridges.delete(bridge) && bridge.receives.size > 0) this.#receivers--;
+  delete(bridgeId: string): void {
+    if (this.#bridges.get(bridgeId)?.receives.size) this.#receivers--;
+    this.#bridges.delete(bridgeId);
   }
 
   /** Whether an open bridge sends the type of this name. */
   sends(name: string): boolean {
-    return [...this.#bridges].some(({ sends }) => sends.has(name));
+    return [...this.#bridges.values()].some(({ sends }) => sends.has(name));
   }
 
   /** One dispatch has one id and one time on all bridges. */
@@ -67,19 +76,24 @@ export class Identity {
 
   /**
    * Whether the event has been here, or has come by another route. By the same route, it is a redelivery. So is any
-   * from a transport that counts attempts: that would take silence for success, and the first time may have failed.
+   * from a transport that counts attempts, or from the other end of a call: that would take silence for success, and the
+   * first time may have failed.
    *
    * @param isOneRoute - Whether the bridge has one far side, and no later one would send the event again.
+   * @param isAnswer - Whether it answers a question that is open on this bridge.
    */
-  hasSeen({ type, id, via, attempt, hasGlobalId }: Envelope, bridgeId: string, isOneRoute: boolean): boolean {
+  hasSeen(envelope: Envelope, bridgeId: string, isOneRoute: boolean, isAnswer: boolean): boolean {
+    const { via, attempt, hasGlobalId } = envelope;
     if (via.includes(this.id)) return true;
-    // An id of our own making names its sender already, which saves building a string.
-    const key = via[0]!.length === ID_LENGTH && id.startsWith(via[0]!) && !hasGlobalId ? id : `${via[0]} ${type} ${id}`;
+    const key = keyOf(envelope);
     const route = `${bridgeId} ${via.at(-1)}`;
-    if (this.#recent.cameByAnother(key, route) || this.#older.cameByAnother(key, route)) {
-      // An id from `idOf` that comes again by the only route is a retry, over a bridge that has replaced the first.
-      const isRetry = hasGlobalId && isOneRoute && this.#receivers === 1;
-      return !isRetry && attempt === undefined;
+    const other = this.#recent.otherRouteOf(key, route) ?? this.#older.otherRouteOf(key, route);
+    if (other !== undefined) {
+      // An id from `idOf` comes again over a bridge that has replaced the first: by the only route, or for a new question.
+      const isRetry =
+        hasGlobalId &&
+        ((isOneRoute && this.#receivers === 1) || (isAnswer && !this.#bridges.has(other.slice(0, ID_LENGTH))));
+      return !isRetry && attempt === undefined && !envelope['~isDirect'];
     }
     if (this.#recent.size >= (this.#receivers > 1 ? MANY_IDS : FEW_IDS)) {
       this.#older = this.#recent;

@@ -28,6 +28,7 @@ export class LocalEndpoint {
   readonly #engine: Engine;
   readonly #settings: BridgeSettings;
   readonly #identity: Identity;
+  readonly #bridgeId = randomId();
   readonly #listener: BridgeListener;
   readonly #inbox: Inbox;
   readonly #outbox: Outbox;
@@ -45,7 +46,7 @@ export class LocalEndpoint {
   constructor(engine: Engine, settings: BridgeSettings) {
     const identity = Identity.of(engine);
     const outbox = new Outbox(settings.maxPending, settings.receives.size > 0 ? new Questions(identity.id) : undefined);
-    const parts = { engine, settings, identity, outbox, bridgeId: randomId(), report: this.#emit };
+    const parts = { engine, settings, identity, outbox, bridgeId: this.#bridgeId, report: this.#emit };
     this.#engine = engine;
     this.#settings = settings;
     this.#identity = identity;
@@ -58,7 +59,7 @@ export class LocalEndpoint {
   start(transport: Transport<unknown>): void {
     this.#engine.lifetime.add(this.subscription);
     if (this.subscription.closed) return this.#releaseErrors();
-    this.#identity.add(this.#settings);
+    this.#identity.add(this.#bridgeId, this.#settings);
     this.subscription.add(addDrainable(this.#engine, this.#drain));
     // The transport may call back before it has returned the connection that those calls need.
     const early: (() => void)[] = [];
@@ -105,7 +106,7 @@ export class LocalEndpoint {
     const { sends, receives } = this.#settings;
     const unlessClosed = (step: () => void): void => whenConnected(() => void (this.subscription.closed || step()));
     return {
-      provider: this.#identity,
+      '~provider': this.#identity,
       sends: [...sends.values()].map(({ name, schema }) => ({ name, hasSchema: schema !== undefined })),
       receives: [...receives.keys()],
       open: (peerReceives) => unlessClosed(() => this.#open(peerReceives && new Set(peerReceives))),
@@ -139,7 +140,7 @@ export class LocalEndpoint {
 
   /** Another bridge that sends a type stands in for the dead far side, as one worker does for another. */
   #fail(reason: string, cause: unknown): void {
-    this.#identity.delete(this.#settings);
+    this.#identity.delete(this.#bridgeId);
     this.#listener.failFromNowOn({ code: 'disconnected', reason: 'the far side is dead.', cause }, (name) =>
       this.#identity.sends(name),
     );
@@ -180,7 +181,7 @@ export class LocalEndpoint {
   }
 
   #tearDown(): void {
-    this.#identity.delete(this.#settings);
+    this.#identity.delete(this.#bridgeId);
     // The user's own store or transport may throw.
     runAll([
       () => this.#listener.close(this.#ending),

@@ -32,12 +32,16 @@ export interface Envelope {
   readonly isCancellable?: true | undefined;
   /** For a responder's answer to an event that came over a bridge: that event's type, a space, and its id. */
   readonly replyTo?: string | undefined;
-  /** @internal Tells this dispatch from others to which `idOf` or another program has given the same id. */
+  /** @internal Tells this dispatch from others that have the same id, from `idOf` or in another `~call`. */
   readonly correlationId?: string | undefined;
   /** @internal The `correlationId` of the event in `replyTo`. */
   readonly replyCorrelationId?: string | undefined;
   /** @internal Whether the event in `replyTo` is handled so far. Present if that is awaited in turn, and has not failed. */
   readonly isQuestionHandled?: boolean | undefined;
+  /** @internal Names the call that has brought this question. It is passed on, and only a copy with the same is a duplicate. */
+  readonly '~call'?: string | undefined;
+  /** @internal Set on a question or an answer that has come straight from the other end of a call. It is not passed on. */
+  readonly '~isDirect'?: true | undefined;
 }
 
 /** What went wrong. The bridge makes a `BridgeError` of it. */
@@ -69,7 +73,7 @@ export interface Answer {
 /** A bridge, as its transport sees it. Every bridge has the optional members too. */
 export interface Endpoint {
   /** @internal The same object for all bridges of one provider. */
-  readonly provider?: object;
+  readonly '~provider'?: object;
   /** The types that it sends. */
   readonly sends: readonly {
     /** The `type` of their envelopes. */
@@ -124,6 +128,8 @@ export interface Endpoint {
   report(problem: Problem, type?: string): void;
 }
 
+// A user's connection or envelope may have members of its own, so the name of a new internal one starts with `~`.
+
 /** One bridge's use of a transport. `Packet` is an event in the form in which it waits. */
 export interface Connection<Packet = Envelope> {
   /** Whether what it sends comes back to it. The listeners of a type that goes both ways then wait for that. */
@@ -145,13 +151,14 @@ export interface Connection<Packet = Envelope> {
    * @internal Whether an event is to stay on its bus, and fail nothing. It is asked before anything is done to send it.
    *
    * @param came - The event's own envelope, if it has come over another bridge.
-   * @param question - What it answers, if that has come over this connection.
+   * @param question - What it answers, if that has come over any bridge.
+   * @param followsGap - Whether an earlier answer to that could not be sent.
    */
-  declines?(type: string, came: Envelope | undefined, question: Envelope | undefined): boolean;
+  '~declines'?(type: string, came: Envelope | undefined, question: Envelope | undefined, followsGap: boolean): boolean;
   /** @internal Hears the acknowledgement of a dispatched event at once, a microtask before `receive` resolves with it. */
-  acknowledge?(envelope: Envelope, answer: Answer): void;
+  '~acknowledge'?(envelope: Envelope, answer: Answer): void;
   /** @internal Whether an event has arrived before any far listener has had it, so that `request` gets no answer. */
-  readonly isOneWay?: boolean;
+  readonly '~isOneWay'?: boolean;
   /** @internal Whether `send` waits for storage, and not for listeners. */
   readonly stores?: boolean;
   /** For `drain`: stops the flow of events, and resolves when it has dealt with the acknowledgements of those it took. */

@@ -58,7 +58,7 @@ function broadcast(connection: NatsConnection, endpoint: Endpoint, options: Nats
   }
 
   return {
-    isOneWay: true,
+    '~isOneWay': true,
     pack,
     send,
     async stopReceiving() {

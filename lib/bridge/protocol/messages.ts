@@ -21,6 +21,7 @@ const EXTRAS = [
   'replyTo',
   'correlationId',
   'replyCorrelationId',
+  '~call',
   'isQuestionHandled',
 ] as const;
 
@@ -164,8 +165,8 @@ export class Batch {
   }
 
   add(envelope: Envelope): this {
-    const { type, payload, id, time, via, metadata, hasGlobalId, isCancellable, replyTo, correlationId } = envelope;
-    if (metadata ?? hasGlobalId ?? isCancellable ?? replyTo ?? correlationId) {
+    const { type, payload, id, time, via, metadata, hasGlobalId, isCancellable, replyTo } = envelope;
+    if (metadata ?? hasGlobalId ?? isCancellable ?? replyTo ?? envelope['~call']) {
       (this.#extras ??= {})[this.size] = copyExtras(envelope, {});
     }
     this.#events.push(type, payload, id, time, via);

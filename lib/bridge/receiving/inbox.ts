@@ -12,12 +12,14 @@ import { detailsOf } from '../wire/error-details.js';
 import { Incoming } from './incoming.js';
 import { markArrival, type Sender } from './origin.js';
 import type { BridgeParts } from '../parts.js';
+import { passedOnProblem } from './passed-on.js';
 import { restoreMetadata } from './restore-metadata.js';
 import type { Answer, Connection, Envelope, Problem } from '../transport.js';
 import { validate, type Verdict } from './validation.js';
 
 const CLOSED: Answer = { problem: { code: 'disconnected', reason: 'the far side is closing, and did not finish it.' } };
 const CANCELLED: Answer = { undone: 'cancelled' };
+const CIRCULAR: Answer = { problem: { code: 'invalid', reason: 'it has come back to a bus that it has passed.' } };
 
 const callHandler = (handler: object, event: BusEvent): unknown => (handler as (event: BusEvent) => unknown)(event);
 
@@ -124,7 +126,9 @@ export class Inbox {
       return refusal;
     }
     const isEcho = envelope.mayBeOwn && envelope.via.at(-1) === identity.id && settings.sends.get(type.name) === type;
-    if (!isEcho && identity.hasSeen(envelope, bridgeId, this.#hasPeer && !type.replay)) return {};
+    if (!isEcho && identity.hasSeen(envelope, bridgeId, this.#hasPeer && !type.replay, question !== undefined)) {
+      return envelope['~isDirect'] ? CIRCULAR : {};
+    }
 
     const inTurn = envelope.inTurn ?? (envelope.attempt !== undefined || this.#hasPeer);
     const arrival = { envelope, bridgeId, sender: this.#sender, incoming: undefined };
@@ -148,8 +152,10 @@ export class Inbox {
   }
 
   #release(incoming: Incoming): void {
-    const { type, envelope, gate } = incoming;
+    const { type, envelope, gate, question } = incoming;
     const verdict = incoming.verdict!;
+    // In a call, no answer follows a gap.
+    if (envelope['~isDirect'] && question?.hasLostAnswer) return this.#finish(incoming, CANCELLED);
     if ('value' in verdict) {
       const start = (): void => this.#start(incoming, type(verdict.value));
       if (!gate) return start();
@@ -204,6 +210,8 @@ export class Inbox {
     const hasAttempts = envelope.attempt !== undefined;
     // A transport with attempts takes any answer without a problem for work that is done.
     if (undone === 'cancelled' && (engine.closed || hasAttempts)) return { ...CLOSED, undone };
+    const passedOn = problem && envelope['~isDirect'] && passedOnProblem(tracker);
+    if (passedOn) return { handled: answer.handled, problem: passedOn };
     if (lostAnswer && !problem) return { handled: answer.handled, problem: lostAnswer };
     // No callback has heard of these, and there may be no sender to tell.
     const isLost = completion.result!.outcome === 'failed' && !this.#hasPeer && !hasAttempts;
@@ -239,7 +247,7 @@ export class Inbox {
     if (this.#cancellable.size > 0) this.#cancellable.delete(envelope);
     caller.completion.cancel();
     acknowledge(answer);
-    this.#connection?.acknowledge?.(envelope, answer);
+    this.#connection?.['~acknowledge']?.(envelope, answer);
     this.unacknowledged.remove();
     if (!isExempt) this.owed.remove();
   }

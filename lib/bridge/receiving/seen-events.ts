@@ -9,10 +9,11 @@ export class SeenEvents {
     return this.#routes.size + this.#unindexed.length;
   }
 
-  /** Whether the event of this key first came by a route other than `route`. */
-  cameByAnother(key: string, route: string): boolean {
+  /** The route by which the event of this key first came, if that is not `route`. */
+  otherRouteOf(key: string, route: string): string | undefined {
     this.#switchTo(route);
-    return this.#routes.size > 0 && (this.#routes.get(key) ?? route) !== route;
+    const first = this.#routes.size > 0 ? this.#routes.get(key) : undefined;
+    return first === route ? undefined : first;
   }
 
   add(key: string, route: string): void {

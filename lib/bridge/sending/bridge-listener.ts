@@ -12,6 +12,7 @@ import { isHeardOverLinks } from '../receiving/audience.js';
 import { BridgeError } from '../bridge-error.js';
 import { divert, type Echo } from './diversion.js';
 import { type Arrival, arrivalOf, questionArrivalOf } from '../receiving/origin.js';
+import { bridgeListeners } from '../receiving/passed-on.js';
 import { envelopeFor } from './outgoing-envelope.js';
 import type { BridgeParts } from '../parts.js';
 import type { Connection, Envelope, Problem } from '../transport.js';
@@ -41,10 +42,11 @@ export class BridgeListener implements Echo {
 
   constructor(parts: BridgeParts) {
     this.#parts = parts;
+    bridgeListeners.add(this.listener);
   }
 
   /** Through the store and not `on`, which would replay: whether to do that is the transport's choice. */
-  register({ echoes, isOneWay }: Connection<unknown>): void {
+  register({ echoes, '~isOneWay': isOneWay }: Connection<unknown>): void {
     if (DEV && isOneWay) withInfo(this.listener, { name: 'bridge', noAnswerAdvice: ONE_WAY });
     const { engine, settings } = this.#parts;
     const { sends, priority } = settings;
@@ -138,8 +140,7 @@ export class BridgeListener implements Echo {
     const arrival = arrivalOf(event);
     if (arrival?.bridgeId === bridgeId) return undefined;
     const question = questionArrivalOf(delivery);
-    const ownQuestion = question?.bridgeId === bridgeId ? question.envelope : undefined;
-    if (outbox.declines(event.type, arrival?.envelope, ownQuestion)) return undefined;
+    if (outbox.declines(event.type, arrival, question)) return undefined;
     if (question) return this.#sendAnswer(event, delivery!, question);
     return this.#accept(event, delivery);
   }

@@ -5,6 +5,7 @@ import { DEV, withAdvice } from '../../support/dev.js';
 import { unsendable } from '../wire/acknowledgement.js';
 import { BridgeError } from '../bridge-error.js';
 import { detailsOf } from '../wire/error-details.js';
+import type { Arrival } from '../receiving/origin.js';
 import { Outgoing } from './outgoing.js';
 import type { Question } from './question.js';
 import type { Questions } from './questions.js';
@@ -39,8 +40,9 @@ export class Outbox {
   }
 
   /** Whether the transport leaves an event on its bus. */
-  declines(type: string, came: Envelope | undefined, question: Envelope | undefined): boolean {
-    return this.#connection.declines?.(type, came, question) === true;
+  declines(type: string, came: Arrival | undefined, question: Arrival | undefined): boolean {
+    const followsGap = question?.incoming?.lostAnswer !== undefined;
+    return this.#connection['~declines']?.(type, came?.envelope, question?.envelope, followsGap) === true;
   }
 
   /**

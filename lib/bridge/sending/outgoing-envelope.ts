@@ -22,7 +22,8 @@ export function envelopeFor(
 
   const globalId = came ? came.hasGlobalId && id : settings.idOf?.(event);
   if (globalId !== undefined) Object.assign(envelope, { id: checkId(globalId), hasGlobalId: true });
-  const mayShareId = Boolean(globalId ?? came?.correlationId);
+  if (came?.['~call']) envelope['~call'] = came['~call'];
+  const mayShareId = Boolean(globalId ?? envelope['~call']);
   if (mayShareId && settings.receives.size > 0) envelope.correlationId = came?.correlationId ?? identity.createId();
   const captured = checkMetadata(settings.capture?.(event));
   if (captured || came?.metadata) envelope.metadata = { ...came?.metadata, ...captured };

@@ -43,6 +43,11 @@ export class Question {
     return this.#outgoing.result?.outcome === 'cancelled';
   }
 
+  /** Whether an answer has come and was not dispatched. */
+  get hasLostAnswer(): boolean {
+    return this.#lostAnswer !== undefined;
+  }
+
   /** Whether its caller collects the answers, so that they need no listener. */
   get keepsAnswers(): boolean {
     return this.#delivery.caller.tracker !== undefined;

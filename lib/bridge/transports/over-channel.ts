@@ -34,7 +34,7 @@ export function overChannel(nameOrChannel: string | Channel): Transport {
       if (channel !== given) listening.add(() => channel.close());
       endpoint.open();
       return {
-        isOneWay: true,
+        '~isOneWay': true,
         send: (envelope) => channel.postMessage(seal({ kind: 'broadcast', envelope })),
         close: () => listening.unsubscribe(),
       };

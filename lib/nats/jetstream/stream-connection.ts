@@ -25,7 +25,7 @@ const HEADERS: Headers = [['Content-Type', CONTENT_TYPE]];
  */
 export class StreamConnection implements Connection<OutgoingMessage> {
   readonly stores = true;
-  readonly isOneWay = true;
+  readonly '~isOneWay' = true;
   readonly echoes: boolean;
   readonly pack: (envelope: Envelope) => OutgoingMessage;
   /** The acknowledgements that an outage holds back, which `drain` waits for last. */

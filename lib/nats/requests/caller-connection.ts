@@ -8,10 +8,9 @@ import { subjectOf } from '../format/names.js';
 import type { NatsOptions } from '../over-nats.js';
 import { callbackFor, inboxFor } from '../subscriptions.js';
 import { Channel } from './channel.js';
-import type { QuestionEnvelope } from './incoming-call.js';
 import { interrupted, OutgoingCall, TICK_MS } from './outgoing-call.js';
 import { addressesOf, readFrame, writeFrame } from './protocol.js';
-import { takeRole } from './roles.js';
+import { checkRole, takeRole } from './roles.js';
 import { newestFirst, Ticker } from './ticker.js';
 
 /** One bridge's use of `overNatsRequests`. It has one subscription, with a subject for each call. */
@@ -34,7 +33,7 @@ export class CallerConnection implements Connection<OutgoingCall> {
     checkConnection(connection);
     this.#encode = packerFor(endpoint.sends, prefix, codec);
     const subjects = endpoint.sends.map(({ name }) => subjectOf(prefix, name));
-    this.#leaveRole = takeRole(endpoint, { kind: 'calls', subjects });
+    const role = checkRole(endpoint, { kind: 'calls', subjects });
     this.#channel = new Channel(connection, endpoint, settings);
     this.#inbox = inboxFor(connection);
     this.#ticker = new Ticker(this.#calls, TICK_MS, (call) => call.tick(maxSilence));
@@ -43,11 +42,12 @@ export class CallerConnection implements Connection<OutgoingCall> {
     this.#status = new ConnectionStatus(connection, endpoint);
     this.#status.up$.subscribe((up) => (up ? endpoint.open() : this.#suspend()));
     this.#status.denials$.subscribe((denial) => denial.operation === 'publish' && this.#hearDenial(denial));
+    this.#leaveRole = takeRole(endpoint, role);
   }
 
   /** A linked bus may have served the question, which must not go back to the instances that it came from. */
-  declines(_type: string, came: Envelope | undefined): boolean {
-    return came !== undefined && (came as Partial<QuestionEnvelope>).prefix === this.#channel.prefix;
+  '~declines'(_type: string, came: Envelope | undefined): boolean {
+    return Boolean(came?.['~isDirect'] && came['~call']?.startsWith(addressesOf(this.#channel.prefix)));
   }
 
   pack(envelope: Envelope): OutgoingCall {

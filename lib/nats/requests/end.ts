@@ -28,6 +28,10 @@ function trim(value: unknown): unknown {
   }
 }
 
+/** `NoResponders` promises a caller that nothing has run. From a further hop it cannot, since this instance had the question. */
+const causeOf = ({ code, cause }: Problem): unknown =>
+  code === 'disconnected' && isErrorLike(cause) && cause.name === 'NoResponders' ? undefined : trim(cause);
+
 function revive(value: unknown): unknown {
   if (!isErrorLike(value)) return value;
   const { cause, ...fields } = value;
@@ -39,7 +43,7 @@ function revive(value: unknown): unknown {
 /** Writes an acknowledgement. It is empty if the event has simply arrived. */
 export function writeEnd({ handled, undone, problem }: Answer): string {
   if (!handled && !undone && !problem) return '';
-  const told = problem && { code: problem.code, reason: trim(problem.reason), cause: trim(problem.cause) };
+  const told = problem && { code: problem.code, reason: trim(problem.reason), cause: causeOf(problem) };
   return JSON.stringify({ handled: handled ? true : undefined, undone, problem: told });
 }
 

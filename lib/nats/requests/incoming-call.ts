@@ -1,20 +1,15 @@
 import type { Answer, Endpoint, Envelope, Problem } from '../../bridge/index.js';
-import type { Channel } from './channel.js';
+import { messageOf } from '../errors.js';
 import { isAwaited } from './protocol.js';
 import { lostAnswer, type Replies } from './replies.js';
-
-/** The envelope of a question that has come to an instance. */
-export interface QuestionEnvelope extends Envelope {
-  /** That of the subject on which it came. */
-  readonly prefix: string;
-  readonly call: IncomingCall;
-}
 
 /** One question, as its instance sees it: from its arrival until its acknowledgement has left. */
 export class IncomingCall {
   /** The subject at which the instance hears of it. */
   readonly address: string;
-  readonly envelope: QuestionEnvelope;
+  /** Where its replies go. */
+  readonly inbox: string;
+  readonly envelope: Envelope;
   readonly replies: Replies;
   /** Present once its work has ended. */
   acknowledgement: Answer | undefined;
@@ -24,18 +19,27 @@ export class IncomingCall {
   #state: 'waiting' | 'withdrawn' | 'started' = 'waiting';
   #lostAnswer: Answer | undefined;
 
-  constructor({ endpoint, prefix }: Channel, address: string, envelope: Envelope, replies: Replies) {
+  constructor(endpoint: Endpoint, address: string, inbox: string, envelope: Envelope, replies: Replies) {
     this.#endpoint = endpoint;
     this.address = address;
-    this.envelope = Object.assign(envelope, { prefix, call: this });
+    this.inbox = inbox;
+    // Two questions may have the same id. The address tells them apart, and comes back in each answer.
+    this.envelope = Object.assign(envelope, { '~call': address, '~isDirect': true, correlationId: address });
     this.replies = replies;
   }
 
   /** Dispatches the question, unless it has been withdrawn while it waited. It resolves with the acknowledgement. */
-  start(): Promise<Answer> {
-    if (this.#state === 'withdrawn') return Promise.resolve({ undone: 'cancelled' });
+  async start(): Promise<Answer> {
+    if (this.#state === 'withdrawn') return { undone: 'cancelled' };
     this.#state = 'started';
-    return this.#endpoint.receive(this.envelope);
+    try {
+      return await this.#endpoint.receive(this.envelope);
+    } catch (cause) {
+      // The bridge does not throw, but a user's wrapper around the transport may.
+      const reason = `the instance's transport has failed: ${messageOf(cause)}`;
+      this.#endpoint.report({ code: 'remote', reason, cause }, this.envelope.type);
+      return { problem: { code: 'remote', reason } };
+    }
   }
 
   /** The work of a plain dispatch goes on in either case. */
@@ -45,8 +49,9 @@ export class IncomingCall {
     else this.#state = 'withdrawn';
   }
 
-  /** Sends an answer. If the client refuses it, that fails the question too. */
+  /** Sends an answer. If the client refuses it, that fails the question too, and no later one is sent. */
   answer(data: Uint8Array, flags: readonly string[]): Problem | undefined {
+    if (this.#lostAnswer) return undefined;
     const problem = this.replies.answer(data, flags);
     if (problem) this.#lostAnswer ??= lostAnswer(problem);
     return problem;

@@ -9,8 +9,9 @@ import type { NatsOptions } from '../over-nats.js';
 import { callbackFor } from '../subscriptions.js';
 import { Backlog } from './backlog.js';
 import { Channel } from './channel.js';
-import { IncomingCall, type QuestionEnvelope } from './incoming-call.js';
+import { IncomingCall } from './incoming-call.js';
 import {
+  allInstancesOf,
   anyInstanceOf,
   createAddress,
   flagsOf,
@@ -21,23 +22,26 @@ import {
   writeFrame,
 } from './protocol.js';
 import { SingleReply, StreamedReplies } from './replies.js';
-import { takeRole } from './roles.js';
-import { Ticker } from './ticker.js';
+import { checkRole, takeRole } from './roles.js';
+import { newestFirst, Ticker } from './ticker.js';
 
 const CLOSED: Answer = { problem: { code: 'disconnected', reason: 'its instance closed before it had finished.' } };
 const STRAY =
-  "it stays on this bus, since only a responder's answer to an open request travels back. " +
+  "this bridge does not send it, since only a responder's answer to an open request travels back. " +
   'Return it from a responder that is not background work, or send it over another bridge.';
+
+/** The packet of an event that is not to be sent. */
+const NO_ANSWER = { call: undefined };
 
 /** An answer in the form in which it waits. */
 interface PackedAnswer {
+  readonly call: IncomingCall;
   readonly data: Uint8Array;
   readonly flags: readonly string[];
-  call: IncomingCall | undefined;
 }
 
 /** One bridge's use of `overNatsReplies`. */
-export class InstanceConnection implements Connection<PackedAnswer> {
+export class InstanceConnection implements Connection<PackedAnswer | typeof NO_ANSWER> {
   /** The last acknowledgements, which an outage may hold back, and which must be out before the connection is closed. */
   readonly drainable = { stage: Infinity, needsFlush: false, flush: () => this.#flush() };
   readonly #connection: NatsConnection;
@@ -46,8 +50,11 @@ export class InstanceConnection implements Connection<PackedAnswer> {
   readonly #encode: (envelope: Envelope) => OutgoingMessage;
   /** The open calls, by their address. */
   readonly #calls = new Map<string, IncomingCall>();
+  readonly #callsByInbox = new Map<string, IncomingCall>();
+  /** The questions that have ended early, and whose work may still answer. */
+  readonly #undone = new WeakSet<Envelope>();
   readonly #backlog = new Backlog<IncomingCall>((call) => this.#start(call));
-  readonly #heartbeat = new Ticker(this.#calls, HEARTBEAT_MS, (call) => this.#isOpen && call.replies.working());
+  readonly #heartbeat = new Ticker(this.#calls, HEARTBEAT_MS, (call) => this.#beat(call));
   readonly #controls: readonly Subscription[];
   readonly #questions: readonly Subscription[];
   readonly #status: ConnectionStatus;
@@ -59,13 +66,14 @@ export class InstanceConnection implements Connection<PackedAnswer> {
   /** Meanwhile the bridge offers the last event of each replay type, which is no mistake of the user's. */
   #isOpening = false;
   #isClosed = false;
+  #isCancellingLost = false;
 
   constructor(connection: NatsConnection, endpoint: Endpoint, settings: NatsOptions) {
     const { prefix, codec } = settings;
     checkConnection(connection);
     this.#encode = packerFor(endpoint.sends, prefix, codec);
     const subjects = endpoint.receives.map((type) => subjectOf(prefix, type));
-    this.#leaveRole = takeRole(endpoint, { kind: 'serves', subjects });
+    const role = checkRole(endpoint, { kind: 'serves', subjects });
     this.#connection = connection;
     this.#channel = new Channel(connection, endpoint, settings);
     this.#address = createAddress(prefix);
@@ -73,6 +81,9 @@ export class InstanceConnection implements Connection<PackedAnswer> {
     const callback = callbackFor(endpoint, (message) => this.#hearOfCall(message));
     this.#controls = [
       connection.subscribe(`${this.#address}.*`, { callback }),
+      connection.subscribe(allInstancesOf(prefix), {
+        callback: callbackFor(endpoint, (message) => this.#hearWithdrawal(message)),
+      }),
       connection.subscribe(anyInstanceOf(prefix), { queue: QUEUE, callback: callbackFor(endpoint, noop) }),
     ];
     this.#questions = endpoint.receives.map((type, index) => {
@@ -82,34 +93,35 @@ export class InstanceConnection implements Connection<PackedAnswer> {
     this.#status = new ConnectionStatus(connection, endpoint);
     this.#status.up$.subscribe((up) => (up ? this.#open() : this.#suspend()));
     this.#status.denials$.subscribe((denial) => this.#hearDenial(denial));
+    this.#leaveRole = takeRole(endpoint, role);
   }
 
-  declines(type: string, _came: Envelope | undefined, question: Envelope | undefined): boolean {
-    const call = (question as QuestionEnvelope | undefined)?.call;
-    if (call && !call.acknowledgement) return call.hasLostCaller;
-    const isExpected = this.#isOpening || this.#isClosed || call?.acknowledgement?.undone;
-    if (!isExpected) this.#channel.reportOnce(`stray ${type}`, { code: 'unsendable', reason: STRAY }, type);
-    return true;
+  '~declines'(type: string, _came: Envelope | undefined, question: Envelope | undefined, followsGap: boolean): boolean {
+    const address = question?.['~call'];
+    // The answer to another bridge's question goes back that way.
+    if (question && (!address?.startsWith(this.#address) || this.#undone.has(question))) return true;
+    const call = this.#callToAnswer(type, address);
+    return !call || call.hasLostCaller || followsGap;
   }
 
-  pack(envelope: Envelope): PackedAnswer {
-    return { data: this.#encode(envelope).data, flags: flagsOf(envelope), call: undefined };
+  /** It finds the call by itself, since a user's wrapper may forward only the public members. */
+  pack(envelope: Envelope): PackedAnswer | typeof NO_ANSWER {
+    const call = this.#callToAnswer(envelope.type, envelope.replyCorrelationId);
+    return call ? { call, data: this.#encode(envelope).data, flags: flagsOf(envelope) } : NO_ANSWER;
   }
 
-  address(answer: PackedAnswer, question: Envelope): void {
-    answer.call = (question as QuestionEnvelope).call;
-  }
-
-  send({ call, data, flags }: PackedAnswer): Promise<Answer> | undefined {
-    const problem = call!.answer(data, flags);
+  send(packet: PackedAnswer | typeof NO_ANSWER): Promise<Answer> | undefined {
+    const problem = packet.call && packet.call.answer(packet.data, packet.flags);
     return problem && Promise.resolve({ problem });
   }
 
   /** Ending at once puts the last answer and the end in one write to the socket. */
-  acknowledge(question: Envelope, acknowledgement: Answer): void {
-    const { call } = question as QuestionEnvelope;
+  '~acknowledge'(question: Envelope, acknowledgement: Answer): void {
+    const call = this.#calls.get(question['~call']!);
+    if (!call) return;
     call.acknowledgement = acknowledgement;
-    if (this.#isOpen) this.#end(call, acknowledgement);
+    if (acknowledgement.undone || call.hasLostCaller) this.#undone.add(question);
+    if (this.#isOpen || call.hasLostCaller) this.#end(call, acknowledgement);
   }
 
   /** The questions that are on their way are still taken. It does not wait for the end of an outage. */
@@ -163,11 +175,11 @@ export class InstanceConnection implements Connection<PackedAnswer> {
     const replies = isOurs ? new StreamedReplies(channel, inbox, address) : new SingleReply(channel, inbox);
     if (this.#isClosed) return void replies.end(CLOSED);
     try {
-      // Two programs may well give their questions the same id, so these need more to be told apart behind a pool.
-      const extras = isOurs ? readFlags(frame.flags) : { inTurn: false, correlationId: address };
+      const extras = isOurs ? readFlags(frame.flags) : { inTurn: false };
       const envelope = Object.assign(decode(open(message), type, channel.codec), extras);
-      const call = new IncomingCall(channel, address, envelope, replies);
+      const call = new IncomingCall(channel.endpoint, address, inbox, envelope, replies);
       this.#calls.set(address, call);
+      if (isOurs) this.#callsByInbox.set(inbox, call);
       this.#heartbeat.start();
       replies.working();
       this.#backlog.add(call);
@@ -178,12 +190,27 @@ export class InstanceConnection implements Connection<PackedAnswer> {
     }
   }
 
+  /** The call at an address, if its work goes on. Without one, the event of this `type` is reported. */
+  #callToAnswer(type: string, address = ''): IncomingCall | undefined {
+    const call = this.#calls.get(address);
+    if (call && !call.acknowledgement) return call;
+    const isExpected = this.#isOpening || this.#isClosed;
+    if (!isExpected) this.#channel.reportOnce(`stray ${type}`, { code: 'unsendable', reason: STRAY }, type);
+    return undefined;
+  }
+
+  #beat(call: IncomingCall): void {
+    if (this.#isOpen && !call.hasLostCaller) call.replies.working();
+  }
+
   #start(call: IncomingCall): void {
-    void call.start().then((acknowledgement) => this.acknowledge(call.envelope, acknowledgement));
+    void call.start().then((acknowledgement) => this['~acknowledge'](call.envelope, acknowledgement));
   }
 
   #end(call: IncomingCall, acknowledgement: Answer): void {
-    if (!this.#calls.delete(call.address)) return;
+    this.#calls.delete(call.address);
+    this.#callsByInbox.delete(call.inbox);
+    if (call.hasLostCaller) return;
     const problem = call.end(acknowledgement);
     if (problem?.code === 'unsendable') this.#channel.endpoint.report(problem, call.envelope.type);
   }
@@ -194,15 +221,25 @@ export class InstanceConnection implements Connection<PackedAnswer> {
     if (!kind) this.#channel.reportStranger();
     else if (kind === 'cancel' || kind === 'abandon') call?.withdraw(kind);
     else if (kind === 'no responders' && call) this.#loseCaller(call);
-    else if (kind === 'waiting' && call) call.replies.working();
+    else if (kind === 'waiting' && call && !call.hasLostCaller) call.replies.working();
     else if (kind === 'waiting') this.#channel.publish(message.reply ?? '', '', { headers: writeFrame('gone') });
   }
 
-  /** If the caller was only cut off for a time, it will hear that the call is gone. */
+  /** A caller that knows no address yet names its call by the inbox. Another instance may have that. */
+  #hearWithdrawal(message: Msg): void {
+    const kind = readFrame(message)?.kind;
+    if (kind === 'cancel' || kind === 'abandon') this.#callsByInbox.get(message.string())?.withdraw(kind);
+  }
+
+  /** Those of one turn are cancelled together, the newest first. A caller that was only cut off will hear `gone`. */
   #loseCaller(call: IncomingCall): void {
-    this.#calls.delete(call.address);
     call.hasLostCaller = true;
-    call.withdraw('cancel');
+    if (this.#isCancellingLost) return;
+    this.#isCancellingLost = true;
+    void Promise.resolve().then(() => {
+      this.#isCancellingLost = false;
+      for (const each of newestFirst(this.#calls)) if (each.hasLostCaller) each.withdraw('cancel');
+    });
   }
 
   /** Denials come for all users of the connection, and often after their call has ended. The latest inbox tells ours. */

@@ -4,7 +4,16 @@ import { decode } from '../format/cloud-event.js';
 import { open, type OutgoingMessage, unreadable } from '../format/messages.js';
 import type { Channel } from './channel.js';
 import { readEnd } from './end.js';
-import { anyInstanceOf, flagsOf, type Frame, HEARTBEAT_MS, isAwaited, readFlags, writeFrame } from './protocol.js';
+import {
+  allInstancesOf,
+  anyInstanceOf,
+  flagsOf,
+  type Frame,
+  HEARTBEAT_MS,
+  isAwaited,
+  readFlags,
+  writeFrame,
+} from './protocol.js';
 
 /** How often a caller looks at its open calls. */
 export const TICK_MS = HEARTBEAT_MS / 2;
@@ -12,6 +21,7 @@ export const TICK_MS = HEARTBEAT_MS / 2;
 const PATIENCE_MS = 2 * HEARTBEAT_MS;
 
 const MAY_HAVE_RUN = 'Its listeners may or may not have run.';
+const UNWANTED = 'it came as an answer, and is ignored. To get it, add it to the types in receive.';
 
 /** The problem of a call whose outcome is not known. */
 export const interrupted = (what: string): Problem => ({ code: 'disconnected', reason: `${what}. ${MAY_HAVE_RUN}` });
@@ -73,7 +83,7 @@ export class OutgoingCall {
     }
   }
 
-  /** Tells the instance as soon as that is known, and again at each sign that it is still working. */
+  /** Tells the instance at once, and again at each sign that it is still working. */
   withdraw(how: 'cancel' | 'abandon'): void {
     if (this.#withdrawal !== 'cancel') this.#withdrawal = how;
     this.#sendWithdrawal();
@@ -107,8 +117,10 @@ export class OutgoingCall {
   }
 
   #sendWithdrawal(): void {
-    if (!this.#onEnd || !this.#address || !this.#withdrawal) return;
-    this.#channel.publish(this.#address, '', { headers: writeFrame(this.#withdrawal) });
+    if (!this.#onEnd || !this.#withdrawal) return;
+    const options = { headers: writeFrame(this.#withdrawal) };
+    if (this.#address) this.#channel.publish(this.#address, '', options);
+    else this.#channel.publish(allInstancesOf(this.#channel.prefix), this.inbox, options);
   }
 
   /** The server had nobody to give the question to, or later the message `waiting`. */
@@ -123,9 +135,10 @@ export class OutgoingCall {
     const { type, id, correlationId } = this.#envelope;
     const answer = decode(open(message), undefined, codec);
     this.#answers++;
-    // A worker would not have sent a type that this side does not receive.
-    if (!endpoint.receives.includes(answer.type)) return;
-    const reference = { replyTo: `${type} ${id}`, replyCorrelationId: correlationId };
+    if (!endpoint.receives.includes(answer.type)) {
+      return this.#channel.reportOnce(`unwanted ${answer.type}`, { code: 'invalid', reason: UNWANTED }, answer.type);
+    }
+    const reference = { replyTo: `${type} ${id}`, replyCorrelationId: correlationId, '~isDirect': true };
     void endpoint.receive(Object.assign(answer, readFlags(flags), reference));
   }
 }

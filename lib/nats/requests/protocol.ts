@@ -73,5 +73,8 @@ export const addressesOf = (prefix: string): string => `${prefix}.$call.`;
 /** All instances listen here and say nothing, so that the server can tell a caller when none is left. */
 export const anyInstanceOf = (prefix: string): string => `${addressesOf(prefix)}any`;
 
+/** Each instance hears here of the withdrawals whose caller knows no address yet. */
+export const allInstancesOf = (prefix: string): string => `${addressesOf(prefix)}all`;
+
 /** What starts the addresses of one new instance. They are under the prefix, so that they need no further permission. */
 export const createAddress = (prefix: string): string => `${addressesOf(prefix)}${nuid.next()}`;

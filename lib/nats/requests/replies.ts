@@ -55,6 +55,12 @@ export class StreamedReplies implements Replies {
 const MAX_ERROR_LENGTH = 1000;
 const STATUS = { invalid: 400, remote: 500, unsendable: 500, disconnected: 503, overflow: 503 };
 
+/** A bus that is at its `maxPending` may take the question later. The other limits stop a cycle, which would recur. */
+function statusOf({ code, cause }: Problem): number {
+  const { name, message } = Object(cause) as Error;
+  return name === 'DispatchLimitError' && message.includes('maxPending') ? STATUS.overflow : STATUS[code];
+}
+
 /** The one reply to another program's request, by the conventions of NATS services. */
 export class SingleReply implements Replies {
   readonly #channel: Channel;
@@ -84,10 +90,10 @@ export class SingleReply implements Replies {
   }
 
   #fail(problem: Problem): Problem | undefined {
-    const publish = ({ code, reason }: Problem) => {
+    const publish = ({ reason }: Problem) => {
       const headers = headersOf([
         ['Nats-Service-Error', printable(reason).slice(0, MAX_ERROR_LENGTH)],
-        ['Nats-Service-Error-Code', `${STATUS[code]}`],
+        ['Nats-Service-Error-Code', `${statusOf(problem)}`],
       ]);
       return this.#channel.publish(this.#inbox, '', { headers });
     };

@@ -10,19 +10,21 @@ interface Role {
 
 const rolesByProvider = /* @__PURE__ */ shared('request roles', () => new WeakMap<object, Set<Role>>());
 
-/**
- * Notes a bridge's role until the result is called. It throws if its bus would both call and serve a subject: each of
- * its questions would then run on that bus and on another instance.
- */
-export function takeRole(endpoint: Endpoint, role: Role): () => void {
+function rolesOf(endpoint: Endpoint): Set<Role> {
+  const provider = endpoint['~provider'] ?? endpoint;
+  const roles = rolesByProvider.get(provider) ?? new Set();
+  rolesByProvider.set(provider, roles);
+  return roles;
+}
+
+/** Throws if a bridge's bus would both call and serve a subject: each question would then run there and on another instance. */
+export function checkRole(endpoint: Endpoint, role: Role): Role {
   const { kind, subjects } = role;
   if (subjects.length === 0) {
     const [transport, option] = kind === 'calls' ? ['overNatsRequests', 'send'] : ['overNatsReplies', 'receive'];
     reject(`a bridge ${transport} has no questions to carry.`, `List their types in the option ${option}.`);
   }
-  const provider = endpoint.provider ?? endpoint;
-  const roles = rolesByProvider.get(provider) ?? new Set();
-  const opposed = [...roles].flatMap((other) => (other.kind === kind ? [] : other.subjects));
+  const opposed = [...rolesOf(endpoint)].flatMap((other) => (other.kind === kind ? [] : other.subjects));
   const conflict = subjects.find((subject) => opposed.includes(subject));
   if (conflict) {
     reject(
@@ -30,6 +32,11 @@ export function takeRole(endpoint: Endpoint, role: Role): () => void {
       'Its own responder answers it without a bridge. To ask any instance, call from a second bus.',
     );
   }
-  rolesByProvider.set(provider, roles.add(role));
+  return role;
+}
+
+/** Notes a role until the result is called. It is the last step of connecting, since nothing closes a connection that throws. */
+export function takeRole(endpoint: Endpoint, role: Role): () => void {
+  const roles = rolesOf(endpoint).add(role);
   return () => roles.delete(role);
 }

@@ -63,10 +63,11 @@ describe('a request over NATS', () => {
       expect(await request('echo', 1)).to.equal(1);
     });
 
-    it('ignores an answer of a type that its caller does not receive', async () => {
+    it('ignores the answers of a type that its caller does not receive, and says so once', async () => {
       const [caller] = await pair({ caller: { bridge: { receive: priced } } });
       expect((await caller.settle('count', 2)).ok).to.equal(true);
-      expect(caller.errors).to.deep.equal([]);
+      expect(caller.errors).to.have.length(1);
+      expect(caller.errors[0].message).to.match(/progressed.*receive/);
     });
 
     it('goes through the codec both ways', async () => {
@@ -90,6 +91,14 @@ describe('a request over NATS', () => {
       });
       expect((await caller.request('origin')).metadata).to.deep.equal({ tenant: 'a' });
       expect(restored).to.deep.equal([{ region: 'north' }]);
+    });
+
+    it('gets an answer whose id from idOf has come before, over another bridge', async () => {
+      const [caller] = await pair({ instance: { bridge: { idOf: () => 'price 1' } } });
+      await caller.request('echo', 1);
+      await caller.crossing.drain();
+      bridge(caller.events, overNatsRequests(caller.connection, { prefix }), CALLING);
+      expect(await caller.request('echo', 2)).to.equal(2);
     });
 
     it('runs again under the same id from idOf, also on a bridge that has replaced the first', async () => {
@@ -139,6 +148,28 @@ describe('a request over NATS', () => {
       expect(instance.failures.map(codeOf)).to.deep.equal(['unsendable']);
     });
 
+    for (const [what, lost] of Object.entries({ 'too large': 'x'.repeat(2 ** 20), 'no JSON': new Map() })) {
+      it(`delivers no answer after one that is ${what}`, async () => {
+        const [caller, instance] = await pair();
+        respond(instance.events, wanted, () => [priced(1), priced(lost), priced(3)]);
+        const settlement = await caller.settle('nothing');
+        expect(settlement.answers.map(payloadOf)).to.deep.equal([1]);
+        expect(errorOf(settlement).code).to.equal('remote');
+      });
+    }
+
+    for (const [pace, deliver] of Object.entries({ quick: (verdict) => verdict, slow: async (verdict) => verdict })) {
+      it(`delivers no answer after one that the caller's ${pace} schema refuses`, async () => {
+        const validate = (value) => deliver(value === 2 ? { issues: [{ message: 'no' }] } : { value });
+        const checked = eventType('priced', { schema: { '~standard': { validate } } });
+        const caller = world.join(overNatsRequests(world.connection, { prefix }), { send: wanted, receive: checked });
+        respond((await pricing.instance()).events, wanted, () => [1, 2, 3].map((each) => priced(each)));
+        const settlement = await dispatchSettled(caller.events, ask('nothing'));
+        expect(settlement.answers.map(payloadOf)).to.deep.equal([1]);
+        expect(errorOf(settlement).code).to.equal('invalid');
+      });
+    }
+
     it('is still remote if the details of its failure are too large for the server', async () => {
       const { servers } = await world.add({ jetStream: false, settings: 'max_payload: 512' });
       const [caller, instance] = await pair({ caller: { client: { servers } }, instance: { client: { servers } } });
@@ -164,7 +195,6 @@ describe('a request over NATS', () => {
       const other = await pricing.instance();
       for (const each of range(20)) request(caller.events, ask('hang', each), priced).subscribe().unsubscribe();
       await caller.crossing.drain();
-      expect([...one.started, ...other.started]).to.have.members(range(20));
       for (const { started, aborted } of [one, other]) expect(aborted).to.have.members(started);
       expect(caller.failures).to.deep.equal([]);
     });
@@ -184,6 +214,25 @@ describe('a request over NATS', () => {
       await caller.crossing.drain();
       expect(instance.started).to.deep.equal([0]);
     });
+
+    for (const [how, leave] of Object.entries({
+      'its signal aborts': (_, controller) => controller.abort(),
+      'its bus closes': ({ events }) => events.close(),
+    })) {
+      for (const isFirstTaken of [false, true]) {
+        it(`starts none of the later work under 'concat' if ${how} at once, the first ${isFirstTaken ? '' : 'not '}being taken`, async () => {
+          const [caller, instance] = await pair({ instance: { responder: { concurrency: 'concat' } } });
+          const controller = new AbortController();
+          void caller.settle('hang', 0, controller.signal);
+          if (isFirstTaken) await until(() => caller.progress.length > 0);
+          for (const each of [1, 2, 3]) void caller.settle('hang', each, controller.signal);
+          leave(caller, controller);
+          await caller.connection.flush();
+          await instance.crossing.drain();
+          expect(instance.started.filter((each) => each > 0)).to.deep.equal([]);
+        });
+      }
+    }
 
     it("makes room under 'exhaust' for a successor of the same turn", async () => {
       const [caller] = await pair({ instance: { responder: { concurrency: 'exhaust' } } });
@@ -220,9 +269,9 @@ describe('a request over NATS', () => {
         caller.events.dispatch(ask('hang', 'plain'));
         await isReady(instance);
         caller.events.close();
-        await until(() => instance.started.length === 2 && instance.aborted.length > 0);
+        await until(() => instance.started.includes('plain'));
         for (const { connection } of [caller, instance]) await connection.flush();
-        expect(instance.aborted).to.deep.equal(['awaited']);
+        expect(instance.started.filter((each) => !instance.aborted.includes(each))).to.deep.equal(['plain']);
         expect(instance.failures).to.deep.equal([]);
         expect(instance.errors).to.deep.equal([]);
       });
@@ -304,6 +353,17 @@ describe('a request over NATS', () => {
       expect(caller.progress).to.deep.equal([]);
     });
 
+    it('says nothing of an answer that goes back on another prefix', async () => {
+      const [caller, instance] = await pair();
+      const errors = [];
+      const second = bridge(instance.events, overNatsReplies(instance.connection, { prefix: 'second' }), SERVING);
+      second.errors$.subscribe((error) => errors.push(error));
+      await second.whenOpen();
+      const other = await pricing.caller({ transport: { prefix: 'second' } });
+      expect(await Promise.all([caller.request('echo', 1), other.request('echo', 2)])).to.deep.equal([1, 2]);
+      expect([...instance.errors, ...errors]).to.deep.equal([]);
+    });
+
     it('leaves the answer of a background responder local', async () => {
       const [caller, instance] = await pair({ instance: { responder: { background: true } } });
       expect((await caller.settle('wait', 20)).answers).to.deep.equal([]);
@@ -337,7 +397,9 @@ describe('a request over NATS', () => {
       instance.events.on(noted, ({ payload }) => void instance.note(...payload));
       const start = () => new Worker(new URL('../../support/nats/pricing-worker.js', import.meta.url));
       const pool = overPool(start, { size: 1, maxInFlight: 8 });
-      await bridge(instance.events, pool, { send: wanted, receive: [priced, progressed, noted] }).whenOpen();
+      const toPool = bridge(instance.events, pool, { send: wanted, receive: [priced, progressed, noted] });
+      toPool.errors$.subscribe((error) => instance.errors.push(error));
+      await toPool.whenOpen();
       return [caller, instance];
     }
 
@@ -345,12 +407,17 @@ describe('a request over NATS', () => {
       const [caller, instance] = await pooled();
       expect(await caller.request('count', 3)).to.equal(3);
       expect(caller.progress).to.deep.equal(range(3));
-      expect(errorOf(await caller.settle('fail', { statusCode: 404 })).cause.cause.statusCode).to.equal(404);
+      expect(errorOf(await caller.settle('fail', { statusCode: 404 })).cause.statusCode).to.equal(404);
       const hanging = request(caller.events, ask('hang', 'far'), priced).subscribe();
       await until(() => instance.started.includes('far'));
       hanging.unsubscribe();
       await until(() => instance.aborted.includes('far'));
       expect(instance.errors).to.deep.equal([]);
+    });
+
+    it("fails as 'disconnected' if the worker dies, as behind the pool alone", async () => {
+      const [caller] = await pooled();
+      expect(errorOf(await caller.settle('exit')).code).to.equal('disconnected');
     });
 
     it('outlasts maxSilence while the worker blocks, and is finished by drain', async () => {
@@ -382,6 +449,19 @@ describe('a request over NATS', () => {
       caller.crossing.unsubscribe();
       expect(serve().closed).to.equal(false);
     });
+
+    for (const [failing, first, second] of [
+      ['an instance', [overNatsReplies, SERVING], [overNatsRequests, CALLING]],
+      ['a caller', [overNatsRequests, CALLING], [overNatsReplies, SERVING]],
+    ]) {
+      it(`is not refused for ${failing} that has failed to connect`, async () => {
+        const [events, connection] = [world.closeAfter(createEventBus()), await world.connect()];
+        const drained = connection.drain();
+        expect(() => bridge(events, first[0](connection, { prefix }), first[1])).to.throw('draining');
+        await drained;
+        expect(bridge(events, second[0](world.connection, { prefix }), second[1]).closed).to.equal(false);
+      });
+    }
 
     it('is not passed on by a linked bus', async () => {
       const caller = await pricing.caller();

@@ -25,9 +25,9 @@ const withReports = {
       const reports = overNats(connection, { prefix: 'reports' }).connect({ ...endpoint, ...quiet, receives: [] });
       const calls = overNatsReplies(connection, { prefix: 'contract' }).connect(endpoint);
       return {
-        declines: (type, came, question) => question !== undefined && calls.declines(type, came, question),
+        '~declines': (type, came, question, ...rest) =>
+          question !== undefined && calls['~declines'](type, came, question, ...rest),
         pack: (envelope) => (envelope.replyTo ? calls : reports).pack(envelope),
-        address: (packet, question) => calls.address(packet, question),
         send: (packet) => (packet.call ? calls.send(packet) : void reports.send(packet)),
         close: () => (calls.close(), reports.close()),
       };

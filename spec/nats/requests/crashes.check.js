@@ -53,7 +53,10 @@ describe('a request over NATS whose instance or caller', () => {
     }
     const { length } = caller.progress;
     instance.signal('SIGCONT');
-    await until(() => instance.aborted.length === 2);
+    await until(() => instance.aborted.includes(1000));
+    await caller.request('echo', 'last');
+    await until(() => instance.started.includes('last'));
+    expect(instance.started).to.deep.equal([1000, 'last']);
     expect(caller.progress).to.have.length(length);
   });
 

@@ -1,13 +1,23 @@
 import { headers } from '@nats-io/nats-core';
 import { expect } from 'chai';
+import { createEventBus } from 'rx-jeve';
+import { bridge } from 'rx-jeve/bridge';
+import { overNatsReplies } from 'rx-jeve/nats';
 import { until } from '../../support/bridge/contract.js';
 import { sleep } from '../../support/fixtures.js';
+import { servePrices, SERVING } from '../../support/nats/pricing.js';
 import { errorOf, pricingOf } from '../../support/nats/pricing-world.js';
 import { useWorld } from '../../support/nats/world.js';
 
 const SUBJECT = 'pricing.wanted';
 const question = (act, value) =>
   JSON.stringify({ specversion: '1.0', type: 'wanted', id: '1', source: 'script', data: { act, value } });
+
+function framed(frame) {
+  const options = { headers: headers() };
+  options.headers.set('Rx-Jeve-Call', frame);
+  return options;
+}
 
 describe('requests over NATS beside other programs', () => {
   const world = useWorld();
@@ -58,6 +68,14 @@ describe('requests over NATS beside other programs', () => {
       });
     }
 
+    it('503 if the bus is at its maxPending', async () => {
+      const events = world.closeAfter(createEventBus({ maxPending: 2, exceptionCallback() {} }));
+      servePrices(events, undefined, { concurrency: 'concat' });
+      await bridge(events, overNatsReplies(world.connection, { prefix: 'pricing' }), SERVING).whenOpen();
+      for (const each of [1, 2, 3]) publish(question('hang', each));
+      expect((await onlyReplyTo(question('echo'))).headers.get('Nats-Service-Error-Code')).to.equal('503');
+    });
+
     it('503 for work that is dropped, or whose instance closes', async () => {
       const instance = await pricing.instance({ responder: { concurrency: 'exhaust' } });
       const hanging = onlyReplyTo(question('hang'));
@@ -78,11 +96,6 @@ describe('requests over NATS beside other programs', () => {
 
   it('keeps to the documented protocol, and ignores a flag that it does not know', async () => {
     await pricing.instance();
-    const framed = (frame) => {
-      const options = { headers: headers() };
-      options.headers.set('Rx-Jeve-Call', frame);
-      return options;
-    };
     const framesOf = (replies) => replies.map((each) => each.headers.get('Rx-Jeve-Call'));
     const replies = publish(question('hang'), framed('ask 0 cancellable later-flag'));
     await until(() => replies.length === 2);
@@ -95,6 +108,28 @@ describe('requests over NATS beside other programs', () => {
     await until(() => replies.length === 5);
     expect(framesOf(replies)).to.deep.equal(['working 0', 'answer 0', 'working 1', 'end 1', 'gone 0']);
     expect(replies[3].json()).to.deep.equal({ undone: 'cancelled' });
+  });
+
+  it('takes a cancellation that names its call by the inbox', async () => {
+    const instance = await pricing.instance();
+    const replies = publish(question('hang', 1), framed('ask 0 cancellable'));
+    await until(() => replies.length > 1);
+    world.connection.publish('pricing.$call.all', replies[0].subject, framed('cancel 0'));
+    await instance.crossing.drain();
+    expect(instance.aborted).to.deep.equal([1]);
+  });
+
+  it("starts none of the later work under 'concat' for a caller that has gone at once", async () => {
+    const instance = await pricing.instance({ responder: { concurrency: 'concat' } });
+    for (const each of [0, 1, 2, 3]) {
+      world.connection.publish(SUBJECT, question('hang', each), {
+        reply: `_INBOX.gone.${each}`,
+        ...framed('ask 0 cancellable'),
+      });
+    }
+    await world.connection.flush();
+    await instance.crossing.drain();
+    expect(instance.started).to.deep.equal([0]);
   });
 
   describe('a stream that captures the subjects', () => {

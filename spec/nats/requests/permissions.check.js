@@ -16,8 +16,11 @@ describe('requests over NATS, for a user with few permissions', () => {
     expect(await caller.request('count', 3)).to.equal(3);
     const controller = new AbortController();
     void caller.settle('hang', 1, controller.signal);
+    await until(() => caller.progress.includes('started'));
+    void caller.settle('hang', 'not yet taken', controller.signal);
     controller.abort();
-    await until(() => instance.aborted.length > 0);
+    await caller.crossing.drain();
+    expect(instance.aborted).to.include(1);
     expect([...caller.errors, ...instance.errors]).to.deep.equal([]);
   }
 

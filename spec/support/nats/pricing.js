@@ -21,6 +21,7 @@ const ACTIONS = {
   hang: () => concat(of(progressed('started')), NEVER),
   block: (milliseconds) => (block(milliseconds), priced(milliseconds)),
   crash: () => process.kill(process.pid, 'SIGKILL'),
+  exit: () => process.exit(1),
   fail: (fields) => Promise.reject(Object.assign(new RangeError('no such article'), fields)),
   large: (length) => priced('x'.repeat(length)),
   origin: (_, event) => priced(originOf(event)),

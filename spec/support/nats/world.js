@@ -65,6 +65,12 @@ export function useWorld(defaults) {
       return { ...side, heard, listening };
     },
 
+    /** Closes a bus or a port when the check ends. */
+    closeAfter(closable) {
+      cleanUps.push(() => closable.close());
+      return closable;
+    },
+
     /** Runs a `script` of this folder in a process of its own, and resolves when its bridge is open. */
     async spawn({ script = 'service.js', ...settings }, execArgv = []) {
       const args = [JSON.stringify({ servers: world.server.servers, ...settings })];
