@@ -1,7 +1,7 @@
 import { expect } from 'chai';
-import { EventProvider } from 'rx-jeve';
-import { bridge, overPort } from 'rx-jeve/bridge';
-import { ping, range } from '../../support/fixtures.js';
+import { dispatchSettled, EventProvider, respond } from 'rx-jeve';
+import { bridge, overPool, overPort } from 'rx-jeve/bridge';
+import { payloadOf, ping, pong, range } from '../../support/fixtures.js';
 import { closeAfter } from '../../support/hooks.js';
 
 describe('an event that comes by two bridges', () => {
@@ -61,5 +61,32 @@ describe('an event that comes by two bridges', () => {
     startRoute(options)();
     await near.dispatchAsync(ping('second try'));
     expect(heard).to.deep.equal(['first try', 'second try']);
+  });
+});
+
+describe('an answer with an id from idOf', () => {
+  let near, far;
+  beforeEach(() => {
+    [near, far] = range(2).map(() => closeAfter(EventProvider.createDefault()));
+    respond(far, ping, ({ payload }) => pong(payload));
+  });
+
+  function startPool() {
+    const { port1, port2 } = new MessageChannel();
+    bridge(far, overPort(closeAfter(port2)), { receive: ping, send: pong, idOf: () => 'price 1' });
+    return bridge(near, overPool([port1]), { send: ping, receive: pong });
+  }
+
+  it('reaches a new question, over a pool that replaces the first', async () => {
+    const first = startPool();
+    await dispatchSettled(near, ping(1));
+    await first.drain();
+    await startPool().whenOpen();
+    expect((await dispatchSettled(near, ping(2))).answers.map(payloadOf)).to.deep.equal([2]);
+  });
+
+  it('is delivered once if it comes over two pools', async () => {
+    await Promise.all(range(2).map(() => startPool().whenOpen()));
+    expect((await dispatchSettled(near, ping(1))).answers.map(payloadOf)).to.deep.equal([1]);
   });
 });
