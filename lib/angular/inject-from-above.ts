@@ -9,14 +9,11 @@ interface Recipe {
   factory(): unknown;
 }
 
-/** Angular's error codes for a missing provider, and for a cycle. It sees one at each later try at a service that has failed. */
+/** Angular's error codes for a missing provider, and for a cycle. It sees one at each later try at what took part in a failure. */
 const [MISSING, CYCLE] = [201, 200];
 
-/** Only an application's injector and those below it find this. */
-const APPLICATION = /* @__PURE__ */ sharedToken('rx-jeve application', () => true);
-
-/** The services that an application has failed to make for want of a provider. */
-const unmade = /* @__PURE__ */ new WeakSet<object>();
+/** The services that an application has failed to make. Only its own injector and those below it find this. */
+const UNMADE = /* @__PURE__ */ sharedToken('rx-jeve unmade services', () => new Set<object>());
 
 /** The recipe that a class has of its own, if any. */
 export const recipeOf = (service: Type<unknown>): Recipe | undefined =>
@@ -27,16 +24,16 @@ export function injectFromAbove(service: Type<unknown>): object | null {
   const above = { skipSelf: true, optional: true };
   const providedIn = recipeOf(service)?.providedIn;
   if (providedIn !== 'root' && providedIn !== 'any') return inject(service, above) as object | null;
+  const unmade = inject(UNMADE, above);
   // The platform's injector would make an 'any' service too, where there is no bus.
-  if (!inject(APPLICATION, above)) return providedIn === 'any' ? null : (inject(service, above) as object | null);
+  if (!unmade) return providedIn === 'any' ? null : (inject(service, above) as object | null);
   try {
     return inject(service, { skipSelf: true }) as object;
   } catch (error) {
     const code = Math.abs((error as { code: number })?.code);
-    if (unmade.has(service) && (code === MISSING || code === CYCLE)) return null;
-    if (code !== MISSING) throw error;
+    if (code !== MISSING && !(code === CYCLE && unmade.size > 0)) throw error;
+    if (!unmade.has(service)) warnOfRouteService(service, error as Error);
     unmade.add(service);
-    warnOfRouteService(service, error as Error);
     return null;
   }
 }

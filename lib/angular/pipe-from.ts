@@ -13,7 +13,7 @@ import type { Emitted, OptionsHint } from '../core/responding/answer-types.js';
 import { Handle } from '../core/stores/handle.js';
 import { checkOptions, isFunction } from '../support/check.js';
 import { DEV } from '../support/dev.js';
-import type { Anything } from '../support/inference.js';
+import type { Anything, IfInferred } from '../support/inference.js';
 import { rejectSecondOperator } from '../support/second-operator.js';
 import { checkSelection, findSite, type InjectorOptions } from './site.js';
 
@@ -31,7 +31,8 @@ type Options = PipeOptions & InjectorOptions;
 export function pipeFrom<Selection extends EventSelection, Given extends Anything = never>(
   selection: Selection,
   operator: OperatorFunction<NoInfer<SelectedEvent<Selection>>, Emitted<Answers, Given>>,
-  options?: Options | OptionsHint<Options, 'Combine several operators with pipe(first, second)'>,
+  options?:
+    Options | IfInferred<Given, OptionsHint<Options, 'Combine several operators with pipe(first, second)'>, Options>,
 ): ListenerSubscription {
   if (DEV) rejectSecondOperator(options);
   const { injector, ...given } = checkOptions(options);

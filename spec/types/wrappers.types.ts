@@ -20,3 +20,7 @@ export const fake: typeof pipeEvents = (_bus, _selection, _operator: OperatorFun
 export const providing: typeof provideListeners = (...services: Type<unknown>[]) => provideListeners(...services);
 declare const given: Parameters<typeof provideListeners>;
 export const services: Type<unknown>[] = given;
+
+export interface Labelled extends NonNullable<Parameters<typeof pipeEvents>[3]> {
+  label: string;
+}

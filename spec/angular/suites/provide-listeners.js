@@ -70,6 +70,22 @@ export function provideListenersSuite(...mode) {
       });
     }
 
+    for (const order of ['first', 'last']) {
+      it(`makes a root service on the route that needs another such one, which is listed ${order}`, () => {
+        const [{ events }, token] = [application(...mode), new InjectionToken('of the route')];
+        const Store = listening('root', token).Service;
+        const Effects = listening('root', Store).Service;
+        const original = console.warn;
+        console.warn = () => {};
+        route(
+          { provide: token, useValue: 1 },
+          order === 'first' ? provideListeners(Store, Effects) : provideListeners(Effects, Store),
+        );
+        console.warn = original;
+        expect(events.listenerCount(ping)).to.equal(2);
+      });
+    }
+
     it('does not hide a cycle', () => {
       application(...mode);
       const Service = Injectable({ providedIn: 'root' })(

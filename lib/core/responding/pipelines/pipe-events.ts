@@ -23,7 +23,7 @@ import {
   rejectArgument,
 } from '../../../support/check.js';
 import { DEV } from '../../../support/dev.js';
-import type { Anything } from '../../../support/inference.js';
+import type { Anything, IfInferred } from '../../../support/inference.js';
 import { warnOfUnknownOptions } from '../../../support/unknown-options.js';
 import { rejectSecondOperator } from '../../../support/second-operator.js';
 import { EventPipeline } from './event-pipeline.js';
@@ -57,7 +57,9 @@ export function pipeEvents<Selection extends EventSelection, Given extends Anyth
   provider: Dispatcher,
   selection: Selection,
   operator: OperatorFunction<NoInfer<SelectedEvent<Selection>>, Emitted<Answers, Given>>,
-  options?: PipeOptions | OptionsHint<PipeOptions, 'Combine several operators with pipe(first, second)'>,
+  options?:
+    | PipeOptions
+    | IfInferred<Given, OptionsHint<PipeOptions, 'Combine several operators with pipe(first, second)'>, PipeOptions>,
 ): ListenerSubscription {
   const engine = engineOf(provider);
   const types = typesToHear(engine, selection, 'the type given to pipeEvents');
