@@ -27,7 +27,7 @@ const NAME = 'observe';
 /** The events of a selection, or those sent to one method of a listener class. */
 export function observe(engine: Engine, subject: unknown, second: unknown, third: unknown): Observable<BusEvent> {
   if (isSelection(subject) || !isListenerClass(subject)) {
-    const types = typesToHear(engine, subject, 'the type given to observe');
+    const types = typesToHear(engine, subject, 'the type or listenerClass given to observe');
     return listenWith(engine, types, second, (handler) => handler);
   }
   if (typeof second !== 'string') {
