@@ -72,7 +72,7 @@ export function useWorld(defaults) {
     },
 
     /** Runs a `script` of this folder in a process of its own, and resolves when its bridge is open. */
-    async spawn({ script = 'service.js', ...settings }, execArgv = []) {
+    async spawn({ script = 'service.js', ...settings } = {}, execArgv = []) {
       const args = [JSON.stringify({ servers: world.server.servers, ...settings })];
       const child = fork(new URL(script, import.meta.url), args, { execArgv: ['--expose-gc', ...execArgv] });
       const said = {
