@@ -30,8 +30,10 @@ export function injectFromAbove(service: Type<unknown>): object | null {
   try {
     return inject(service, { skipSelf: true }) as object;
   } catch (error) {
-    const code = Math.abs((error as { code: number })?.code);
-    if (code !== MISSING && !(code === CYCLE && unmade.size > 0)) throw error;
+    const { code, name } = Object(error) as { code: number; name: string };
+    // Angular 20.0 has no code for a missing provider.
+    const isMissing = Math.abs(code) === MISSING || name === 'ɵNotFound';
+    if (!isMissing && !(Math.abs(code) === CYCLE && unmade.size > 0)) throw error;
     if (!unmade.has(service)) warnOfRouteService(service, error as Error);
     unmade.add(service);
     return null;

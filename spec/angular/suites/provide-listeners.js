@@ -66,7 +66,7 @@ export function provideListenersSuite(...mode) {
         console.warn = original;
         expect(counts).to.deep.equal([1, 1]);
         sinon.assert.calledOnce(warn);
-        expect(warn.args[0][0]).to.match(/cannot make Service \(NG0201.*on the route/);
+        expect(warn.args[0][0]).to.match(/cannot make Service \(.*(NG0201|No provider).*on the route/);
       });
     }
 
